@@ -2,15 +2,14 @@
 
 use pleach_codegen::GeneratedFile;
 use pleach_framework::Renderer;
-use pleach_spec::model::Spec;
 use pleach_spec::plan::visits::Strategy;
-use pleach_spec::{Diagnostics, Sources, read};
+use pleach_spec::{Diagnostics, Language, Sources, read};
 
 use crate::arguments::SpecArguments;
 use crate::{Failure, Result, cannot};
 
 pub(crate) struct Specification {
-    pub(crate) spec: Spec,
+    pub(crate) spec: Language,
     pub(crate) sources: Sources,
     pub(crate) renderer: Renderer,
     /// The reader's warnings, held back to be sorted in with those of the passes.
@@ -31,7 +30,8 @@ impl Specification {
             return Err(format!("`{path}` is no specification: the extensions are .{known}").into());
         }
         let mut pending = Diagnostics::default();
-        let Some(spec) = read::read(file, &arguments.options(), &mut sources, &mut pending) else {
+        let Some(spec) = Language::read(file, &arguments.options(), &mut sources, &mut pending)
+        else {
             renderer.report(&pending.into_sorted(), &sources);
             return Err(Failure::Reported);
         };
@@ -41,7 +41,7 @@ impl Specification {
     /// Runs `pass` and reports what it finds. It has failed if it gives nothing or an error.
     pub(crate) fn run<T>(
         &mut self,
-        pass: impl FnOnce(&Spec, &mut Diagnostics) -> Option<T>,
+        pass: impl FnOnce(&Language, &mut Diagnostics) -> Option<T>,
     ) -> Result<T> {
         let mut diagnostics = std::mem::take(&mut self.pending);
         let result = pass(&self.spec, &mut diagnostics).filter(|_| !diagnostics.has_errors());
@@ -53,8 +53,8 @@ impl Specification {
 
     /// Checks the whole specification and generates its translator.
     pub(crate) fn generate(&mut self, strategy: Strategy) -> Result<Vec<GeneratedFile>> {
-        let plan = self.run(|spec, diagnostics| pleach_spec::plan(spec, strategy, diagnostics))?;
-        Ok(pleach_codegen::generate(&self.spec, &plan))
+        let plan = self.run(|spec, diagnostics| spec.plan(strategy, diagnostics))?;
+        Ok(pleach_codegen::generate_language(&self.spec, &plan))
     }
 
     /// Whether any message has been shown.

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use pleach_framework::{Renderer, Severity, describe_io_error};
 use pleach_spec::plan::visits::Strategy;
-use pleach_spec::read::{self, Options};
-use pleach_spec::{Diagnostics, Sources};
+use pleach_spec::read::Options;
+use pleach_spec::{Diagnostics, Language, Sources};
 
-use crate::{generate, origins, write_folder};
+use crate::{generate_language, origins, write_folder};
 
 /// Generates the translator of the specification at `path`, for `include_translator!`.
 ///
@@ -35,8 +35,8 @@ fn try_build(path: &Path, options: &Options) -> Result<(), String> {
     })?;
 
     let mut diagnostics = Diagnostics::default();
-    let files = read::read(file, options, &mut sources, &mut diagnostics).and_then(|spec| {
-        Some(generate(&spec, &pleach_spec::plan(&spec, Strategy::default(), &mut diagnostics)?))
+    let files = Language::read(file, options, &mut sources, &mut diagnostics).and_then(|spec| {
+        Some(generate_language(&spec, &spec.plan(Strategy::default(), &mut diagnostics)?))
     });
     for path in sources.files().iter().filter_map(|file| file.path.as_ref()) {
         println!("cargo::rerun-if-changed={}", path.display());

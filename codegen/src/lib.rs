@@ -1,7 +1,7 @@
 //! From a plan to Rust.
 //!
 //! A build script calls [`build`], and the crate takes in the result with
-//! `pleach_framework::include_translator!`. Other tools call [`generate`] and [`write_folder`].
+//! `pleach_framework::include_translator!`. Other tools call [`generate_language`] and [`write_folder`].
 
 mod build;
 mod evaluator;
@@ -17,7 +17,7 @@ mod visitor;
 mod writer;
 
 use pleach_spec::model::Spec;
-use pleach_spec::{Engine, Plan};
+use pleach_spec::{Engine, Language, Plan, PlanAdditions, Planned};
 
 pub use build::{build, build_with};
 use layout::Layout;
@@ -27,7 +27,16 @@ pub use pleach_spec::read::Options;
 pub use writer::GeneratedFile;
 
 /// The modules of a translator, each in a file of its name, and their root `mod.rs`.
+pub fn generate_language(language: &Language, plan: &Planned<Plan>) -> Vec<GeneratedFile> {
+    modules(language, plan, plan.additions())
+}
+
+/// As [`generate_language`], for a bare model and its plan.
 pub fn generate(spec: &Spec, plan: &Plan) -> Vec<GeneratedFile> {
+    modules(&Language::from(spec.clone()), plan, &PlanAdditions::default())
+}
+
+fn modules(spec: &Language, plan: &Plan, _additions: &PlanAdditions) -> Vec<GeneratedFile> {
     let layout = Layout::new(&plan.syntax.tree);
     let mut files = vec![tree::generate(&layout), visitor::generate(&layout)];
     match &plan.syntax.engine {

@@ -4,9 +4,9 @@ use std::io;
 use std::path::PathBuf;
 
 use pleach_framework::{Diagnostic, Files, Renderer, Source};
-use pleach_spec::interpret::{self, Format, Printer};
+use pleach_spec::interpret::{Format, Printer};
 use pleach_spec::plan::visits::Strategy;
-use pleach_spec::{Diagnostics, Sources, read};
+use pleach_spec::{Diagnostics, Language, Sources, read};
 
 /// Reads, checks and generates a specification, and parses an input with it.
 ///
@@ -21,17 +21,17 @@ pub fn exercise(extensions: &[&str], data: &[u8]) {
         sources.overlay(&path(extension), next().text());
     }
     let file = sources.load(&path(&extensions[0])).expect("an overlay is readable");
-    let planned = read::read(file, &read::Options::default(), &mut sources, &mut diagnostics)
+    let planned = Language::read(file, &read::Options::default(), &mut sources, &mut diagnostics)
         .and_then(|spec| {
-            pleach_spec::plan(&spec, Strategy::default(), &mut diagnostics).map(|plan| (spec, plan))
+            spec.plan(Strategy::default(), &mut diagnostics).map(|plan| (spec, plan))
         });
     assert_eq!(planned.is_none(), diagnostics.has_errors(), "a refusal, and only that, has errors");
     show(&diagnostics.into_sorted(), &sources);
     let Some((spec, plan)) = planned else { return };
-    pleach_codegen::generate(&spec, &plan);
+    pleach_codegen::generate_language(&spec, &plan);
 
     let input = next();
-    let parsed = interpret::parse(&spec, &plan.syntax, &input);
+    let parsed = plan.parse(&input);
     show(&parsed.diagnostics, &input);
     if let Some(root) = parsed.root {
         let printer =

@@ -10,7 +10,7 @@
 //! | [`attribute`] | plain dependencies between attributes |
 //! | [`plan`] | the scanner automaton, the parse tables and the visit sequences |
 //!
-//! [`interpret`] runs a plan's parser without generating code.
+//! [`Language::read`] and [`Language::plan`] run them all. [`interpret`] runs a plan's parser without generating code.
 
 pub mod attribute;
 pub mod bnf;
@@ -23,10 +23,12 @@ pub mod read;
 pub mod tree;
 
 mod diagnostics;
+mod language;
 mod pipeline;
 mod sources;
 
 pub use diagnostics::{Diagnostics, suggest};
+pub use language::{Additions, Language, PlanAdditions, Planned};
 pub use pipeline::{BottomUp, Engine, Plan, Syntax, plan, plan_syntax};
 pub use plan::top_down::tinman;
 pub use sources::*;

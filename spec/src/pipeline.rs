@@ -2,11 +2,11 @@
 
 use pleach_framework::Diagnostic;
 
-use crate::Diagnostics;
 use crate::bnf::Bnf;
 use crate::model::{Algorithm, Spec};
 use crate::plan::{lr, scanner, top_down, visits};
 use crate::tree::TreeGrammar;
+use crate::{Diagnostics, Language, PlanAdditions, Planned};
 
 /// With more faults than this, the grammar that was meant is anyone's guess.
 const MOST_GUESSES: usize = 10;
@@ -49,28 +49,54 @@ pub struct BottomUp {
     pub tables: lr::Tables,
 }
 
-/// Checks the whole specification. There is a plan only if these passes found no error.
+impl Language {
+    /// Checks the whole specification. There is a plan only if these passes found no error.
+    pub fn plan(
+        &self,
+        strategy: visits::Strategy,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Planned<Plan>> {
+        let errors = diagnostics.error_count();
+        let additions = PlanAdditions::default();
+        let Some((tree, engine)) = plan_parser(self, diagnostics) else {
+            if diagnostics.error_count() - errors <= MOST_GUESSES {
+                check_attributes_as_meant(self, diagnostics);
+            }
+            return None;
+        };
+        top_down::script::warn_of_foreign_actions(self, diagnostics);
+        // A conflict in the grammar must not hide the faults of the attributes.
+        let evaluation = visits::plan(self, &tree, strategy, diagnostics);
+        let plan = Plan { syntax: Syntax { tree, engine: engine? }, evaluation: evaluation? };
+        (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
+    }
+
+    /// Checks the syntax alone, which is all that parsing an input needs.
+    pub fn plan_syntax(&self, diagnostics: &mut Diagnostics) -> Option<Planned<Syntax>> {
+        let errors = diagnostics.error_count();
+        let additions = PlanAdditions::default();
+        let (tree, engine) = plan_parser(self, diagnostics)?;
+        let plan = Syntax { tree, engine: engine? };
+        (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
+    }
+}
+
+/// As [`Language::plan`], for a bare model.
 pub fn plan(
     spec: &Spec,
     strategy: visits::Strategy,
     diagnostics: &mut Diagnostics,
 ) -> Option<Plan> {
-    let errors = diagnostics.error_count();
-    let Some((tree, engine)) = plan_parser(spec, diagnostics) else {
-        if diagnostics.error_count() - errors <= MOST_GUESSES {
-            check_attributes_as_meant(spec, diagnostics);
-        }
-        return None;
-    };
-    top_down::script::warn_of_foreign_actions(spec, diagnostics);
-    // A conflict in the grammar must not hide the faults of the attributes.
-    let evaluation = visits::plan(spec, &tree, strategy, diagnostics);
-    let plan = Plan { syntax: Syntax { tree, engine: engine? }, evaluation: evaluation? };
-    (diagnostics.error_count() == errors).then_some(plan)
+    Some(Language::from(spec.clone()).plan(strategy, diagnostics)?.plan)
+}
+
+/// As [`Language::plan_syntax`], for a bare model.
+pub fn plan_syntax(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<Syntax> {
+    Some(Language::from(spec.clone()).plan_syntax(diagnostics)?.plan)
 }
 
 /// Reports the errors of the attributes, if misspelt symbols are all that is wrong with the tree.
-fn check_attributes_as_meant(spec: &Spec, diagnostics: &mut Diagnostics) {
+fn check_attributes_as_meant(spec: &Language, diagnostics: &mut Diagnostics) {
     let Some((tree, _)) = plan_parser(spec, &mut Diagnostics::forgiving()) else { return };
     let mut faults = Diagnostics::default();
     crate::attribute::lower(spec, &tree, &mut faults);
@@ -81,16 +107,8 @@ fn check_attributes_as_meant(spec: &Spec, diagnostics: &mut Diagnostics) {
         .for_each(|it| diagnostics.push(it));
 }
 
-/// Checks the syntax alone, which is all that parsing an input needs.
-pub fn plan_syntax(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<Syntax> {
-    let errors = diagnostics.error_count();
-    let (tree, engine) = plan_parser(spec, diagnostics)?;
-    let syntax = Syntax { tree, engine: engine? };
-    (diagnostics.error_count() == errors).then_some(syntax)
-}
-
 fn plan_parser(
-    spec: &Spec,
+    spec: &Language,
     diagnostics: &mut Diagnostics,
 ) -> Option<(TreeGrammar, Option<Engine>)> {
     let algorithm = spec.grammar.algorithm;

@@ -7,7 +7,7 @@ use std::path::Path;
 use pleach_framework::Renderer;
 use pleach_framework::program::{self, Status};
 use pleach_spec::plan::visits::Strategy;
-use pleach_spec::{Diagnostics, Plan};
+use pleach_spec::{Diagnostics, Language, Plan};
 
 use super::replace_file;
 use crate::arguments::{SpecArguments, TranslatorArguments};
@@ -34,7 +34,7 @@ pub(super) fn run(
         return Err(format!("`{name}` is larger than the {limit} MiB that a page can show").into());
     }
 
-    let plan_into = |spec: &_, into: &mut _| pleach_spec::plan(spec, Strategy::default(), into);
+    let plan_into = |spec: &Language, into: &mut _| spec.plan(Strategy::default(), into);
     // The faults and warnings are reported once, by whichever way the plan is made again.
     let plan = plan_into(&specification.spec, &mut Diagnostics::default());
     let (plan, translator) = match plan {
@@ -46,7 +46,7 @@ pub(super) fn run(
         _ => (specification.run(plan_into)?, None),
     };
     let Specification { spec, sources, .. } = &specification;
-    let mut run = source.map(|source| Run::parse(spec, &plan, source));
+    let mut run = source.map(|source| Run::parse(&plan, source));
     if let (Some(run), Some(translator)) = (&mut run, &translator) {
         run.evaluate(translator, input.filter(|path| *path != Path::new("-") && path.is_file()))?;
     }

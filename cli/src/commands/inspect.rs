@@ -4,11 +4,11 @@ use std::path::Path;
 
 use pleach_framework::Renderer;
 use pleach_framework::program::{self, Status, write_output};
-use pleach_spec::interpret::{self, Format, Printer};
-use pleach_spec::model::{Algorithm, Spec};
+use pleach_spec::interpret::{Format, Printer};
+use pleach_spec::model::Algorithm;
 use pleach_spec::plan::visits::{self, Strategy};
 use pleach_spec::plan::{lr, top_down};
-use pleach_spec::{Diagnostics, map};
+use pleach_spec::{Diagnostics, Language, map};
 
 use crate::Result;
 use crate::arguments::{SpecArguments, TranslatorArguments, View};
@@ -16,7 +16,7 @@ use crate::specification::Specification;
 
 pub(super) fn check(arguments: &SpecArguments, renderer: Renderer) -> Result<()> {
     Specification::read(arguments, renderer)?
-        .run(|spec, diagnostics| pleach_spec::plan(spec, Strategy::default(), diagnostics))
+        .run(|spec, diagnostics| spec.plan(Strategy::default(), diagnostics))
         .map(drop)
 }
 
@@ -27,11 +27,11 @@ pub(super) fn parse(
     renderer: Renderer,
 ) -> Result<Status> {
     let mut specification = Specification::read(arguments, renderer)?;
-    let syntax = specification.run(pleach_spec::plan_syntax)?;
+    let syntax = specification.run(Language::plan_syntax)?;
     let spec = &specification.spec;
     let source = program::read_input(input)?.with_tab_stop(spec.tab_stop.unwrap_or(1));
     let format = if is_json { Format::Json } else { Format::Text };
-    let parsed = interpret::parse(spec, &syntax, &source);
+    let parsed = syntax.parse(&source);
     let printer = Printer { grammar: &syntax.tree, tree: &parsed.tree, text: source.text() };
     let written =
         write_output(|out| parsed.root.map_or(Ok(()), |it| printer.write(it, format, out)));
@@ -45,7 +45,7 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
     let checked = Specification::read(&arguments.spec, renderer)?.run(|spec, diagnostics| {
         text = match (view, spec.grammar.algorithm) {
             (View::Visits, _) => {
-                let plan = pleach_spec::plan(spec, arguments.strategy(), diagnostics)?;
+                let plan = spec.plan(arguments.strategy(), diagnostics)?;
                 visits::show(&plan.syntax.tree, &plan.evaluation)
             }
             (_, Algorithm::Peg | Algorithm::Ll) => show_top_down(view, spec, diagnostics)?,
@@ -57,7 +57,7 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
     checked
 }
 
-fn show_bottom_up(view: View, spec: &Spec, diagnostics: &mut Diagnostics) -> Option<String> {
+fn show_bottom_up(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
     let (tree, bnf) = map::lower_and_map(spec, diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),
@@ -70,7 +70,7 @@ fn show_bottom_up(view: View, spec: &Spec, diagnostics: &mut Diagnostics) -> Opt
     })
 }
 
-fn show_top_down(view: View, spec: &Spec, diagnostics: &mut Diagnostics) -> Option<String> {
+fn show_top_down(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
     let (tree, parser) = top_down::plan(spec, diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),

@@ -6,9 +6,8 @@ use std::process::{Command, Stdio};
 
 use pleach_framework::evaluate::inspect;
 use pleach_framework::{Diagnostic, Severity, Source, Span};
-use pleach_spec::Plan;
-use pleach_spec::interpret::{self, Parsed};
-use pleach_spec::model::Spec;
+use pleach_spec::interpret::Parsed;
+use pleach_spec::{Plan, Planned};
 use serde_json::Value as Json;
 
 use crate::{Result, cannot};
@@ -25,8 +24,8 @@ pub(crate) struct Run {
 
 impl Run {
     /// What is known without compiling anything.
-    pub(crate) fn parse(spec: &Spec, plan: &Plan, source: Source) -> Self {
-        let mut parsed = interpret::parse(spec, &plan.syntax, &source);
+    pub(crate) fn parse(plan: &Planned<Plan>, source: Source) -> Self {
+        let mut parsed = plan.parse(&source);
         let diagnostics = std::mem::take(&mut parsed.diagnostics);
         let (failure, output, records) = Default::default();
         Run { source, diagnostics, failure, parsed, output, records }

@@ -8,19 +8,19 @@ use pleach_framework::lsp::{
     survive, uri_to_path,
 };
 use pleach_framework::{Diagnostic, Files, Renderer, Span};
-use pleach_spec::model::{Algorithm, Spec};
+use pleach_spec::model::Algorithm;
 use pleach_spec::plan::top_down;
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::read::{self, Options};
 use pleach_spec::tree::TreeGrammar;
-use pleach_spec::{Diagnostics, File, Sources, map};
+use pleach_spec::{Diagnostics, File, Language, Sources, map};
 
 use super::entities::Outline;
 use crate::cache::Cache;
 
 /// One specification, read as far as it can be.
 pub(super) struct Reading {
-    spec: Spec,
+    spec: Language,
     sources: Sources,
     /// What the reader found, and what all passes found.
     read_faults: Vec<Diagnostic>,
@@ -77,7 +77,7 @@ impl Reading {
     fn of(mut sources: Sources, root: &Path) -> Option<Self> {
         let file = sources.load(root).ok()?;
         let (options, mut faults) = (Options::default(), Diagnostics::default());
-        let read = survive(|| read::read_leniently(file, &options, &mut sources, &mut faults));
+        let read = survive(|| Language::read_leniently(file, &options, &mut sources, &mut faults));
         let spec = read.map_err(|panic| faults.push(own_fault(&panic))).unwrap_or_default();
         let read_faults = faults.into_sorted();
         let (faults, tree, earlier_tree) = Default::default();
@@ -146,7 +146,7 @@ impl Reading {
             // A module has no grammar until a specification uses it.
             let is_module = super::roots::declares(self.sources.files()[0].source.text(), "module");
             if !faults.has_errors() && !is_module {
-                let plan = || pleach_spec::plan(&self.spec, Strategy::default(), &mut faults);
+                let plan = || self.spec.plan(Strategy::default(), &mut faults);
                 if let Err(panic) = survive(plan) {
                     faults.push(own_fault(&panic));
                 }

@@ -9,7 +9,7 @@ use std::io;
 use pleach_framework::{Diagnostic, Source, Span};
 
 use crate::model::Spec;
-use crate::{Engine, Syntax};
+use crate::{Engine, Plan, PlanAdditions, Planned, Syntax};
 pub use print::{Format, Printer};
 pub use tree::{Node, NodeId, Tree, Value, Values};
 
@@ -26,8 +26,26 @@ pub struct Parsed {
     pub repairs: Vec<Span>,
 }
 
+impl Planned<Syntax> {
+    /// Parses `source` from the grammar's first start.
+    pub fn parse(&self, source: &Source) -> Parsed {
+        run(&self.plan, &self.additions, source)
+    }
+}
+
+impl Planned<Plan> {
+    /// Parses `source` from the grammar's first start.
+    pub fn parse(&self, source: &Source) -> Parsed {
+        run(&self.plan.syntax, &self.additions, source)
+    }
+}
+
 /// Parses `source` from the grammar's first start.
 pub fn parse(_spec: &Spec, syntax: &Syntax, source: &Source) -> Parsed {
+    run(syntax, &PlanAdditions::default(), source)
+}
+
+fn run(syntax: &Syntax, _additions: &PlanAdditions, source: &Source) -> Parsed {
     match &syntax.engine {
         Engine::BottomUp(engine) => bottom_up::parse(engine, source.text()),
         Engine::TopDown(parser) => parser.interpret(&syntax.tree, source.text()),

@@ -10,7 +10,7 @@ use std::path::Path;
 use pleach_framework::{Diagnostic, Span, describe_io_error};
 
 use crate::model::{Name, Spec};
-use crate::{Diagnostics, Sources, suggest};
+use crate::{Additions, Diagnostics, Language, Sources, suggest};
 
 type ReadFile = fn(&mut Reader, Span);
 
@@ -47,6 +47,8 @@ pub struct Options {
 /// What a notation's reader works with. It adds what it reads to `spec`.
 pub(crate) struct Reader<'a> {
     pub(crate) spec: Spec,
+    /// Reach it through [`Additions::declared_at`].
+    pub(crate) additions: Additions,
     pub(crate) options: &'a Options,
     pub(crate) sources: &'a mut Sources,
     pub(crate) diagnostics: &'a mut Diagnostics,
@@ -56,7 +58,46 @@ pub(crate) struct Reader<'a> {
     loaded: rustc_hash::FxHashSet<Span>,
 }
 
-/// Reads the specification that starts in the loaded `file`. There is a model if it had no errors.
+impl Language {
+    /// Reads the specification that starts in the loaded `file`. There is none after an error.
+    pub fn read(
+        file: Span,
+        options: &Options,
+        sources: &mut Sources,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<Language> {
+        let language = Language::read_leniently(file, options, sources, diagnostics);
+        (!diagnostics.has_errors()).then_some(language)
+    }
+
+    /// As [`Language::read`], but gives what could be made out even after errors, for an editor.
+    pub fn read_leniently(
+        file: Span,
+        options: &Options,
+        sources: &mut Sources,
+        diagnostics: &mut Diagnostics,
+    ) -> Language {
+        let mut reader = Reader {
+            spec: Spec::default(),
+            additions: Additions::default(),
+            options,
+            sources,
+            diagnostics,
+            eli: Default::default(),
+            pleach: Default::default(),
+            loaded: [file].into_iter().collect(),
+        };
+        reader.read_file(file);
+        eli::finish(&mut reader);
+        reader.apply_options(file);
+        for warning in reader.sources.warnings() {
+            reader.diagnostics.push(warning);
+        }
+        Language { spec: reader.spec, additions: reader.additions }
+    }
+}
+
+/// As [`Language::read`], but gives the bare model. A declaration that it cannot hold is an error.
 pub fn read(
     file: Span,
     options: &Options,
@@ -73,16 +114,12 @@ pub fn read_leniently(
     sources: &mut Sources,
     diagnostics: &mut Diagnostics,
 ) -> Spec {
-    let (spec, eli, pleach) = Default::default();
-    let loaded = [file].into_iter().collect();
-    let mut reader = Reader { spec, options, sources, diagnostics, eli, pleach, loaded };
-    reader.read_file(file);
-    eli::finish(&mut reader);
-    reader.apply_options(file);
-    for warning in reader.sources.warnings() {
-        reader.diagnostics.push(warning);
+    let language = Language::read_leniently(file, options, sources, diagnostics);
+    if let Some(span) = language.additions.first_use {
+        let fault = Diagnostic::error(span, "a `Spec` has no place for this declaration");
+        diagnostics.push(fault.help("read the specification with `pleach_spec::Language::read`"));
     }
-    reader.spec
+    language.spec
 }
 
 impl Reader<'_> {

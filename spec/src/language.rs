@@ -1,0 +1,91 @@
+//! A whole specification, and a whole plan.
+//!
+//! The types of the model and of the plans have public fields, so they cannot gain any. What a
+//! reader cannot spell in them travels beside them, in the two types here.
+
+use std::ops::{Deref, DerefMut};
+
+use pleach_framework::Span;
+
+use crate::model::Spec;
+
+/// A specification with everything that its notation can say. It dereferences to its [`Spec`].
+#[derive(Clone, Debug, Default)]
+pub struct Language {
+    pub(crate) spec: Spec,
+    pub(crate) additions: Additions,
+}
+
+impl Language {
+    /// What the [`Spec`] has no place for.
+    #[doc(hidden)]
+    pub fn additions(&self) -> &Additions {
+        &self.additions
+    }
+}
+
+impl Deref for Language {
+    type Target = Spec;
+
+    fn deref(&self) -> &Spec {
+        &self.spec
+    }
+}
+
+impl DerefMut for Language {
+    fn deref_mut(&mut self) -> &mut Spec {
+        &mut self.spec
+    }
+}
+
+impl From<Spec> for Language {
+    fn from(spec: Spec) -> Self {
+        Language { spec, additions: Additions::default() }
+    }
+}
+
+/// The declarations that a [`Spec`] has no place for.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Additions {
+    /// Where the first of them stands, so that a caller who asks for a bare `Spec` can be told.
+    pub(crate) first_use: Option<Span>,
+}
+
+impl Additions {
+    /// Notes that the declaration at `span` is about to be added.
+    pub fn declared_at(&mut self, span: Span) -> &mut Self {
+        self.first_use.get_or_insert(span);
+        self
+    }
+}
+
+/// A [`Plan`](crate::Plan) or a [`Syntax`](crate::Syntax) of a [`Language`]. It dereferences to it.
+#[derive(Debug)]
+pub struct Planned<T> {
+    pub(crate) plan: T,
+    pub(crate) additions: PlanAdditions,
+}
+
+impl<T> Planned<T> {
+    /// What `T` has no place for.
+    #[doc(hidden)]
+    pub fn additions(&self) -> &PlanAdditions {
+        &self.additions
+    }
+}
+
+impl<T> Deref for Planned<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.plan
+    }
+}
+
+/// What the passes have found that a [`Plan`](crate::Plan) has no place for.
+#[doc(hidden)]
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct PlanAdditions {}
