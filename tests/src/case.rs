@@ -91,6 +91,33 @@ pub fn run(path: &Path) {
     expect_test::expect_file![path].assert_eq(&actual);
 }
 
+/// A command of a case, with what goes in and what must come out.
+pub struct Step {
+    /// The words of its heading, from the keyword on.
+    pub words: Vec<String>,
+    /// Its standard input.
+    pub stdin: String,
+    /// The standard output that the case expects.
+    pub stdout: String,
+}
+
+/// Finds the first `wanted` command of the case at `path`, and writes the files before it.
+pub fn prepare_step(path: &Path, workspace: &Workspace, wanted: fn(&[String]) -> bool) -> Step {
+    let text = fs::read_to_string(path).expect("the case is readable");
+    let (_, sections) = split(&text);
+    for (index, section) in sections.iter().enumerate() {
+        let heading = format!("{} {}", section.keyword, section.arguments);
+        if section.keyword == "file" {
+            workspace.write(section.arguments, section.text());
+        } else if let Some(words) = shlex::split(&heading).filter(|words| wanted(words)) {
+            let stdout = sections.get(index + 1).filter(|next| next.keyword == "stdout");
+            let stdout = stdout.map(Section::text).unwrap_or_default();
+            return Step { words, stdin: section.text(), stdout };
+        }
+    }
+    panic!("{} has no such command", path.display())
+}
+
 fn execute(step: &Section, workspace: &Workspace) -> Output {
     if step.keyword == "sh" {
         return workspace.sh(step.arguments, step.text());

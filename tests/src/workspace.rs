@@ -119,11 +119,20 @@ impl Workspace {
 
     /// Generates `spec` as the module `generated`, and compiles the file `main` to `./host`.
     pub fn compile_host(&self, spec: &str, main: &str, options: &[&str]) -> Output {
+        let generated = self.generate(spec, options);
+        if generated.status != 0 {
+            return generated;
+        }
+        self.compile_main(main)
+    }
+
+    /// Compiles the file `main` to `./host`, with the folder `generated` as a module.
+    pub fn compile_main(&self, main: &str) -> Output {
         let text = self.read(main);
         if !text.contains("mod generated") {
             self.write(main, text + "mod generated;\n");
         }
-        self.compile("rustc", spec, options, &[main, "-Awarnings", "-Cstrip=debuginfo", "-ohost"])
+        self.compile("rustc", &[main, "-Awarnings", "-Cstrip=debuginfo", "-ohost"])
     }
 
     /// As [`Workspace::compile_host`], and then runs the program.
@@ -146,17 +155,18 @@ impl Workspace {
         let both = format!("#![allow(clippy::duplicate_mod)] pub mod generated; {private}");
         self.write("linted.rs", both);
         let arguments = ["linted.rs", "--crate-type=lib", "--emit=metadata", "-Dwarnings"];
-        let output = self.compile("clippy-driver", spec, options, &arguments);
+        let generated = self.generate(spec, options);
+        assert_eq!(generated.status, 0, "{}", generated.stderr);
+        let output = self.compile("clippy-driver", &arguments);
         assert_eq!(output.status, 0, "the generated code is not clean:\n{}", output.stderr);
         output
     }
 
-    fn compile(&self, compiler: &str, spec: &str, options: &[&str], arguments: &[&str]) -> Output {
-        let generated =
-            self.pleach(&[&["generate", spec, "-o", "generated"], options].concat(), "");
-        if generated.status != 0 {
-            return generated;
-        }
+    fn generate(&self, spec: &str, options: &[&str]) -> Output {
+        self.pleach(&[&["generate", spec, "-o", "generated"], options].concat(), "")
+    }
+
+    fn compile(&self, compiler: &str, arguments: &[&str]) -> Output {
         let flags = self.pleach(&["rustc-flags"], "");
         assert_eq!(flags.status, 0, "{}", flags.stderr);
         let mut command = self.command(compiler);

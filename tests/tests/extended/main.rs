@@ -1,0 +1,3 @@
+//! Tests that are slow, or that compare with other people's tools.
+
+mod released;
