@@ -6,6 +6,8 @@
 mod context;
 mod diagnostic;
 mod render;
+#[cfg(test)]
+mod seeds;
 mod source;
 mod span;
 mod symbol;

@@ -286,7 +286,7 @@ mod tests {
 
     #[test]
     fn equal_texts_and_no_others_share_a_symbol() {
-        let mut rng = fastrand::Rng::with_seed(1);
+        let mut rng = fastrand::Rng::with_seed(crate::seeds::one(1));
         let source: String =
             (0..30_000).map(|_| ['a', 'a', 'a', 'b', '\0'][rng.usize(..5)]).collect();
         let (mut interner, mut model) = (Interner::default(), HashMap::new());

@@ -25,6 +25,9 @@ pub mod tree;
 mod diagnostics;
 mod language;
 mod pipeline;
+#[cfg(test)]
+#[path = "../../framework/src/seeds.rs"]
+mod seeds;
 mod sources;
 
 pub use diagnostics::{Diagnostics, suggest};

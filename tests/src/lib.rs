@@ -2,6 +2,8 @@
 
 pub mod case;
 pub mod page;
+#[path = "../../framework/src/seeds.rs"]
+pub mod seeds;
 mod workspace;
 
 use std::path::{Path, PathBuf};

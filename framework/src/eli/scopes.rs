@@ -197,7 +197,7 @@ mod tests {
     /// The oracle keeps a plain list for each scope and searches outward.
     #[test]
     fn any_order_of_operations_agrees_with_a_linear_search() {
-        for seed in 0..50 {
+        for seed in crate::seeds::many(0..50) {
             let mut random = fastrand::Rng::with_seed(seed);
             let (source, bump) = (Source::new("", ""), Bump::new());
             let cx = Context::new(&source, &bump, Interner::default(), Vec::new(), Vec::new());

@@ -28,7 +28,7 @@ fn count(before: &str, encoding: Encoding) -> Position {
 
 #[test]
 fn positions_in_a_cleaned_text_are_those_of_the_original() {
-    let mut random = fastrand::Rng::with_seed(9);
+    let mut random = fastrand::Rng::with_seed(crate::seeds::one(9));
     for _ in 0..300 {
         let (text, encoding) = (random_text(&mut random), Encoding::ALL[random.usize(..3)]);
         let source = Source::new("", &text);

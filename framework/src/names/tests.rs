@@ -46,7 +46,7 @@ impl<'t> Naive<'t> {
 
 #[test]
 fn any_order_of_steps_agrees_with_a_list_of_scopes() {
-    for seed in 0..60 {
+    for seed in crate::seeds::many(0..60) {
         with_context(|cx| {
             let mut rng = fastrand::Rng::with_seed(seed);
             let names = symbols(cx, [3, 20, 700][seed as usize % 3]);
@@ -97,7 +97,7 @@ fn a_large_scope_answers_for_all_its_versions_in_any_order() {
         for (index, &name) in names.iter().enumerate() {
             versions.push(versions[index].define(name, index));
         }
-        let mut rng = fastrand::Rng::with_seed(1);
+        let mut rng = fastrand::Rng::with_seed(crate::seeds::one(1));
         for _ in 0..100_000 {
             let (version, name) = (rng.usize(..versions.len()), rng.usize(..names.len()));
             assert_eq!(versions[version].lookup(names[name]), (name < version).then_some(name));

@@ -125,7 +125,7 @@ fn naive_layout(doc: &Naive, width: isize) -> String {
 
 #[test]
 fn the_layout_agrees_with_one_that_reads_ahead() {
-    for seed in 0..2_000 {
+    for seed in crate::seeds::many(0..2_000) {
         with_context(|cx| {
             let mut rng = fastrand::Rng::with_seed(seed);
             let (doc, naive) = random(cx, &mut rng, 7);

@@ -68,7 +68,7 @@ fn the_limit_keeps_errors_first() {
 
 #[test]
 fn any_span_gives_a_short_message_with_its_position() {
-    let mut random = fastrand::Rng::with_seed(2);
+    let mut random = fastrand::Rng::with_seed(crate::seeds::one(2));
     let pieces =
         ["a", "é", "漢", "\u{301}", "\t", "\n", "\0", "\u{202e}", " ", &"wide ".repeat(30)];
     for _ in 0..500 {

@@ -157,7 +157,7 @@ mod tests {
 
     #[test]
     fn wide_and_narrow_reads_agree() {
-        let mut rng = fastrand::Rng::with_seed(1);
+        let mut rng = fastrand::Rng::with_seed(crate::seeds::one(1));
         for _ in 0..2_000 {
             let bytes: Vec<u8> = (0..rng.usize(..40)).map(|_| rng.u8(..)).collect();
             let start = rng.usize(..=bytes.len());

@@ -37,7 +37,7 @@ fn cut_utf16_has_a_warning_at_the_cut() {
 
 #[test]
 fn positions_agree_with_counting_from_the_start() {
-    let mut random = fastrand::Rng::with_seed(1);
+    let mut random = fastrand::Rng::with_seed(crate::seeds::one(1));
     let pieces = ["a", "é", "€", "𝄞", "\t", "\n", &"long".repeat(100)];
     let text: String = (0..300).map(|_| pieces[random.usize(..pieces.len())]).collect();
     for tab_stop in [1, 8] {

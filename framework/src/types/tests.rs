@@ -46,7 +46,7 @@ fn greatest_bisimulation(nodes: &[Vec<usize>]) -> Vec<Vec<bool>> {
 #[test]
 fn recursive_types_are_equal_if_they_unfold_alike() {
     let mut equal_pairs = 0;
-    for seed in 0..300 {
+    for seed in crate::seeds::many(0..300) {
         with_context(|cx| {
             let mut rng = fastrand::Rng::with_seed(seed);
             let count = rng.usize(4..12);

@@ -9,7 +9,7 @@ use grammar::{Grammar, PRELUDE};
 use oracle::Forest;
 use pleach_spec::plan::visits::{Evaluation, Strategy};
 use pleach_spec::{Diagnostics, Sources, read};
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 /// One specification whose root offers each of `grammars` after its number.
 fn specification(grammars: &[Grammar]) -> String {
@@ -35,13 +35,13 @@ fn accepted(
     wanted: impl Fn(&Evaluation) -> bool,
 ) -> impl Iterator<Item = Grammar> {
     let suits = move |grammar: &Grammar| plan(grammar).is_ok_and(|evaluation| wanted(&evaluation));
-    (seed..seed + 100).map(make).filter(suits).take(5)
+    seeds::many(seed..seed + 100).map(make).filter(suits).take(5)
 }
 
 #[test]
 fn a_grammar_is_refused_exactly_if_a_tree_has_a_cycle() {
     let (mut refused, mut accepted) = (0, 0);
-    for seed in 0..60 {
+    for seed in seeds::many(0..60) {
         let grammar = Grammar::random(seed);
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut has_cycle =
@@ -74,7 +74,7 @@ fn both_evaluators_give_the_oracles_values_and_run_each_computation_once() {
             .chain(accepted(3000, Grammar::crossed, |it| !it.on_demand.is_empty())),
     );
     assert_eq!(grammars.len(), 15, "ordered, with several visits, and not ordered");
-    let mut rng = fastrand::Rng::with_seed(7);
+    let mut rng = fastrand::Rng::with_seed(seeds::one(7));
     let mut forest = Forest::default();
     for grammar in grammars.iter().cycle().take(20 * grammars.len()) {
         forest.add(grammar, &mut rng).expect("an accepted grammar has no cycle");

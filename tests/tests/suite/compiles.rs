@@ -1,6 +1,4 @@
 //! Whatever `check` accepts generates Rust that compiles, tried on seeded random specifications.
-//!
-//! `PLEACH_SEEDS=FIRST..END` tries other seeds than the few that every run takes.
 
 mod attributes;
 mod grammar;
@@ -14,7 +12,7 @@ use pleach_codegen::GeneratedFile;
 use pleach_spec::model::Spec;
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::{Diagnostics, Sources, read};
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 /// How many random texts may be refused in a row before the generator counts as broken.
 const ATTEMPTS: usize = 200;
@@ -62,16 +60,11 @@ fn translator(seed: u64, notation: &Notation) -> (String, Vec<GeneratedFile>) {
 
 /// Compiles a translator for each seed, all in one call of rustc.
 ///
-/// The usual seeds are the first few, and those that once showed a fault.
+/// The seeds are a few of this run, and those that once showed a fault.
 fn assert_compiles(notations: &[Notation], findings: &[u64]) {
-    let seeds =
-        std::env::var("PLEACH_SEEDS").map_or((0..10).chain(findings.to_vec()).collect(), |seeds| {
-            let (first, end) = seeds.split_once("..").expect("PLEACH_SEEDS is FIRST..END");
-            Vec::from_iter(first.parse::<u64>().unwrap()..end.parse().unwrap())
-        });
     let workspace = Workspace::new();
     let mut texts = BTreeMap::new();
-    for seed in seeds {
+    for seed in seeds::many(0..10).chain(findings.iter().copied()) {
         let (text, files) = translator(seed, &notations[seed as usize % notations.len()]);
         for file in files {
             workspace.write(&format!("seed{seed}/{}", file.name), file.text);

@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Stdio;
 
 use pleach_spec::{Diagnostics, Sources, read};
-use pleach_tests::{Output, Workspace, executable, files_in, root};
+use pleach_tests::{Output, Workspace, executable, files_in, root, seeds};
 
 /// A workspace with the calculator as `calc.pleach`.
 fn calculator() -> Workspace {
@@ -39,7 +39,7 @@ fn damaged_specifications_are_read_or_refused_with_a_position() {
     let texts: Vec<String> = specs.map(|path| fs::read_to_string(path).unwrap()).collect();
     let noise: Vec<&str> =
         r#"{ } ( ) [ ] ; ' " \ / /* $ é @ = += .. r#" if at 1."#.split(' ').collect();
-    let mut random = fastrand::Rng::with_seed(7);
+    let mut random = fastrand::Rng::with_seed(seeds::one(7));
     let mut refused = 0;
     for _ in 0..1000 {
         let mut chars: Vec<char> = texts[random.usize(..texts.len())].chars().take(2500).collect();

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::Command;
 
-use pleach_tests::{Workspace, case, root};
+use pleach_tests::{Workspace, case, root, seeds};
 use serde_json::{Value, json};
 
 fn has_neovim() -> bool {
@@ -103,7 +103,7 @@ fn columns_count_in_the_encoding_that_the_editor_prefers() {
 #[test]
 fn any_place_of_a_half_typed_specification_can_be_asked_about() {
     let whole = std::fs::read_to_string(root().join("examples/calc/calc.pleach")).unwrap();
-    let mut random = fastrand::Rng::with_seed(9);
+    let mut random = fastrand::Rng::with_seed(seeds::one(9));
     let mut messages = vec![request(0, "initialize", json!({}))];
     for _ in 0..12 {
         let mut text = Vec::from_iter(whole.chars());

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use pleach_tests::{Output, Workspace, shared};
+use pleach_tests::{Output, Workspace, seeds, shared};
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut paths =
@@ -137,7 +137,7 @@ fn random_conversion(random: &mut fastrand::Rng) -> String {
 
 #[test]
 fn printf_prints_what_a_c_library_does() {
-    let mut random = fastrand::Rng::with_seed(1);
+    let mut random = fastrand::Rng::with_seed(seeds::one(1));
     let calls = Vec::from_iter((0..400).map(|_| random_conversion(&mut random)));
     let in_order = |(index, call)| format!(".done{} = {call} <- .done{index};\n", index + 1);
     let computations: String = calls.iter().enumerate().map(in_order).collect();

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use std::fs;
 
 use browser::Browser;
-use pleach_tests::{Output, Workspace, root};
+use pleach_tests::{Output, Workspace, root, seeds};
 
 const SELECTED: &str = ".row[aria-selected=true] b";
 
@@ -122,7 +122,7 @@ fn source_and_tree_lead_to_values(visitor: &mut Visitor) {
 }
 
 fn a_long_input_has_the_right_values(visitor: &mut Visitor) {
-    let mut random = fastrand::Rng::with_seed(9);
+    let mut random = fastrand::Rng::with_seed(seeds::one(9));
     let (mut input, mut values) = ("let v0 = 1;\n".to_owned(), vec![1]);
     for line in 1..2000 {
         let (one, other, number) =

@@ -12,7 +12,7 @@ use pleach_spec::bnf::{Bnf, Build, Element, Production, Symbol, TerminalKind, Va
 use pleach_spec::model::Algorithm;
 use pleach_spec::tree::{Count, FieldKind, TreeGrammar};
 use pleach_spec::{Diagnostics, Sources, map, plan, read};
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 /// The grammars of the specification in `text`, or its messages.
 fn lower(name: &str, text: &str) -> Result<(TreeGrammar, Bnf), String> {
@@ -136,7 +136,7 @@ fn rules_text(rules: &[Vec<Vec<Expr>>], text: impl Fn(&[Vec<Expr>]) -> String) -
 fn lowering_keeps_the_language_and_every_value() {
     const SEEDS: u64 = 150;
     let mut compared = 0;
-    for seed in 0..SEEDS {
+    for seed in seeds::many(0..SEEDS) {
         let rules = random_rules(seed);
         let expected = solve(rules.len(), |index, known| choices_language(&rules[index], known));
         // Neither a class nor a list may change the language.
@@ -161,7 +161,7 @@ fn lowering_keeps_the_language_and_every_value() {
 
 #[test]
 fn markers_change_no_production() {
-    for rules in (0..100).map(random_rules) {
+    for rules in seeds::many(0..100).map(random_rules) {
         let named = |marks: bool| {
             rules_text(&rules, |choices| {
                 let alternative = |(index, items): (usize, &Vec<Expr>)| {
@@ -193,7 +193,7 @@ fn options_cause_no_conflict_that_multiplying_out_avoids() {
         plan::lr::plan(&bnf, Algorithm::Lr, &mut Diagnostics::default()).is_some()
     };
     let mut free = 0;
-    for seed in 0..30 {
+    for seed in seeds::many(0..30) {
         let mut rng = Rng::with_seed(seed);
         let (mut written, mut multiplied) = (Vec::new(), Vec::new());
         for name in ["P", "Q"] {
@@ -256,7 +256,8 @@ fn random_grammars_with_awkward_names_give_clean_rust() {
         "Self", "type", "Option", "Span", "Token", "Vec", "Ok", "self", "Arenas", "f64", "Debug",
         "std",
     ];
-    let mut generator = Generator { rng: Rng::with_seed(7), rules: NAMES.len(), labels: 0 };
+    let mut generator =
+        Generator { rng: Rng::with_seed(seeds::one(7)), rules: NAMES.len(), labels: 0 };
     let mut text = "parser glr;\ntoken A: String = /a/;\n".to_owned();
     for index in 0..NAMES.len() {
         let choices = choices_text(&generator.choices(2, 4));

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use pleach_tests::{Output, Workspace, files_in, root, shared};
+use pleach_tests::{Output, Workspace, files_in, root, seeds, shared};
 
 static COMPILER: LazyLock<PathBuf> = LazyLock::new(|| build("oberon0"));
 static PRINTER: LazyLock<PathBuf> = LazyLock::new(|| build("pretty"));
@@ -155,7 +155,7 @@ fn expression(rng: &mut fastrand::Rng, values: &[i32], depth: u32) -> Option<(St
 #[test]
 fn folded_constants_agree_with_variables_and_with_rust() {
     let values = [i32::MIN, i32::MAX, -1, 2, -7, 46_341];
-    let mut rng = fastrand::Rng::with_seed(4);
+    let mut rng = fastrand::Rng::with_seed(seeds::one(4));
     let cases = std::iter::repeat_with(|| expression(&mut rng, &values, 2)).flatten().take(300);
     let (mut writes, mut expected) = (String::new(), String::new());
     for (text, value) in cases {

@@ -11,6 +11,7 @@ use pleach_framework::{Diagnostic, Source};
 use pleach_spec::interpret::{self, NodeId, Parsed, Value};
 use pleach_spec::model::Spec;
 use pleach_spec::{Diagnostics, Sources, Syntax, plan_syntax, read};
+use pleach_tests::seeds;
 
 use canonical::Canonical;
 use grammar::{Grammar, Symbol, TERMINALS};
@@ -96,7 +97,7 @@ fn check_against_earley(grammar: &Grammar, language: &Language, input: &str) {
 }
 
 fn check_random_grammars(is_glr: bool, count: usize) {
-    let mut rng = Rng::with_seed(7);
+    let mut rng = Rng::with_seed(seeds::one(7));
     let languages = std::iter::repeat_with(|| {
         let grammar = Grammar { is_glr, ..Grammar::random(&mut rng) };
         let language = Language::new(&grammar.text());
@@ -123,7 +124,7 @@ fn glr_agrees_with_earley() {
 /// Merging states must add no conflict, and must not change what precedence makes of one.
 #[test]
 fn lr_acts_as_canonical_lr1() {
-    let mut rng = Rng::with_seed(11);
+    let mut rng = Rng::with_seed(seeds::one(11));
     let mut needing_splits = 0;
     for _ in 0..400 {
         let grammar =

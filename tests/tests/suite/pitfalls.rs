@@ -2,7 +2,7 @@
 //!
 //! Work that grew faster than the size would not end here. Small pitfalls are in `cases/pitfalls`.
 
-use pleach_tests::{Output, Workspace, root};
+use pleach_tests::{Output, Workspace, root, seeds};
 
 const DEEP: usize = 200_000;
 
@@ -103,7 +103,7 @@ fn nested_computed_subtrees_take_linear_work() {
 
 #[test]
 fn a_megabyte_of_garbage_ends_with_messages() {
-    let mut rng = fastrand::Rng::with_seed(1);
+    let mut rng = fastrand::Rng::with_seed(seeds::one(1));
     let garbage = Vec::from_iter((0..1 << 20).map(|_| rng.u8(..)));
     let workspace = Workspace::new();
     let output = workspace.pleach(&["run", &example("calc")], &garbage);

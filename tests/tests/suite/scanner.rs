@@ -5,7 +5,7 @@ use std::fmt::Write;
 use fastrand::Rng;
 use pleach_framework::scan::{END, Tokens};
 use pleach_spec::{Diagnostics, Engine, Sources, plan::scanner::Scanner, read};
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 const MODES: usize = 24;
 const PIECES: [&str; 14] =
@@ -116,7 +116,7 @@ fn random_spec(rng: &mut Rng) -> String {
 
 #[test]
 fn generated_code_agrees_with_the_tables() {
-    let rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(seeds::one(1));
     let spec = random_spec(rng);
     let lines: Vec<_> = (0..4_000).map(|n| format!("{}:{}", n % MODES, text(rng, 25))).collect();
     assert_agreement(&spec, &lines);
@@ -142,7 +142,7 @@ fn windows_agree_with_the_tables() {
     )
     .split(',')
     .collect();
-    let rng = &mut Rng::with_seed(2);
+    let rng = &mut Rng::with_seed(seeds::one(2));
     let mut line = || (0..rng.usize(..400)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
     assert_agreement(spec, &(0..500).map(|_| line()).collect::<Vec<String>>());
 }

@@ -13,6 +13,7 @@ use pleach_framework::Source;
 use pleach_spec::interpret::{self, NodeId, Parsed, Value};
 use pleach_spec::model::Spec;
 use pleach_spec::{Diagnostics, Sources, Syntax, read, tinman};
+use pleach_tests::seeds;
 
 /// A planned grammar.
 struct Planned {
@@ -75,7 +76,7 @@ fn inputs(rules: &[Expr], rng: &mut Rng) -> Vec<String> {
 #[test]
 fn tinman_agrees_with_the_oracle_and_so_does_its_printed_form() {
     let (mut matches, mut recursive) = (0, 0);
-    for seed in 0..500 {
+    for seed in seeds::many(0..500) {
         let mut rng = Rng::with_seed(seed);
         let rules = Generator::rules(Notation::Tinman, &mut rng);
         let text = Notation::Tinman.grammar(&rules);
@@ -99,7 +100,7 @@ fn tinman_agrees_with_the_oracle_and_so_does_its_printed_form() {
 /// Compares trees in which each call of a rule is a node.
 fn productions_agree_with_the_oracle(notation: Notation, file: &str) {
     let mut matches = 0;
-    for seed in 0..400 {
+    for seed in seeds::many(0..400) {
         let mut rng = Rng::with_seed(seed);
         let rules = Generator::rules(notation, &mut rng);
         let text = notation.grammar(&rules);

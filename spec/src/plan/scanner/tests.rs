@@ -175,7 +175,7 @@ fn is_minimal(scanner: &Scanner) -> bool {
 
 #[test]
 fn random_lexicons_scan_as_defined_and_are_minimal() {
-    for seed in 0..300 {
+    for seed in crate::seeds::many(0..300) {
         let rng = &mut Rng::with_seed(seed);
         let sample = sample(rng);
         let scanner = sample.plan().unwrap();

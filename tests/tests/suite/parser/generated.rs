@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 use pleach_spec::interpret::{NodeId, Parsed, Value};
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 use super::Language;
 use super::grammar::{Grammar, Symbol};
@@ -62,7 +62,7 @@ fn shown(language: &Language, parsed: &Parsed, id: NodeId) -> String {
 }
 
 fn check_random_grammars(is_glr: bool) {
-    let mut rng = Rng::with_seed(13);
+    let mut rng = Rng::with_seed(seeds::one(13));
     let mut text = String::from(if is_glr { "parser glr;\n" } else { "" });
     text.push_str("start All;\noutput_despite_errors;\n");
     let mut inputs = Vec::new();

@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use pleach_framework::scan::{END, Tokens};
 use pleach_spec::Engine;
+use pleach_tests::seeds;
 
 use super::Language;
 
@@ -31,7 +32,7 @@ fn check_mutants(programs: &[&str], count: usize) {
     });
     vocabulary.sort_unstable();
     vocabulary.dedup();
-    let mut rng = Rng::with_seed(5);
+    let mut rng = Rng::with_seed(seeds::one(5));
     let mutants = std::iter::repeat_with(|| {
         let mut program = rng.choice(&programs).unwrap().clone();
         let (at, token) = (rng.usize(..program.len()), *rng.choice(&vocabulary).unwrap());

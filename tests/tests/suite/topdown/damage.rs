@@ -4,6 +4,7 @@ use fastrand::Rng;
 use pleach_framework::Source;
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::{Diagnostics, Sources, interpret, read};
+use pleach_tests::seeds;
 
 /// Each with a blank between all tokens, and with a text that it matches.
 const GRAMMARS: [(&str, &str, &str); 4] = [
@@ -56,7 +57,7 @@ fn damaged_grammars_never_panic() {
     let mut accepted = 0;
     for (name, grammar, input) in GRAMMARS {
         assert_eq!(try_out(name, grammar, input), Some(true), "{name}");
-        for seed in 0..300 {
+        for seed in seeds::many(0..300) {
             let mut rng = Rng::with_seed(seed);
             let mut words = Vec::from_iter(grammar.split(' ').filter(|word| !word.is_empty()));
             for _ in 0..rng.u8(1..3) {

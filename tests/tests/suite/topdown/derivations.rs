@@ -6,7 +6,7 @@
 use std::fmt::Write;
 
 use fastrand::Rng;
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, seeds};
 
 use super::Planned;
 
@@ -169,7 +169,7 @@ fn generated_parsers_find_the_derivations_of_the_written_rules() {
     const GRAMMARS: usize = 24;
     let (mut all, mut entries) = (String::new(), Vec::new());
     let (mut inputs, mut expected) = (String::new(), String::new());
-    let mut rng = Rng::with_seed(1);
+    let mut rng = Rng::with_seed(seeds::one(1));
     while entries.len() < GRAMMARS {
         let count = 1 + entries.len() % 3;
         let rules = Vec::from_iter((0..count).map(|_| random_rule(&mut rng, count, 0)));
