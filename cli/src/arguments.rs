@@ -77,6 +77,8 @@ pub(crate) enum Command {
         /// Be a language server for the translator's language, instead of translating
         #[arg(long, conflicts_with = "input")]
         lsp: bool,
+        #[command(flatten)]
+        editor: EditorArguments,
     },
     /// Build the translator as an optimised program, run as `EXE [INPUT]`
     #[command(after_help = "Examples:
@@ -145,9 +147,8 @@ Examples:
     #[command(after_help = "Example, for Neovim:
   :lua vim.lsp.start({ name = 'pleach', cmd = { 'pleach', 'lsp' } })")]
     Lsp {
-        /// Changes nothing; some editors add it
-        #[arg(long, hide = true)]
-        stdio: bool,
+        #[command(flatten)]
+        editor: EditorArguments,
     },
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(pleach completions bash)")]
@@ -198,6 +199,25 @@ impl SpecArguments {
     pub(crate) fn options(&self) -> Options {
         let (parser, start) = (self.parser.clone(), self.start.clone());
         Options { ignore_case: self.ignore_case, parser, start, lsp: false }
+    }
+}
+
+/// What editors add to the command line of a server.
+#[derive(Args)]
+pub(crate) struct EditorArguments {
+    /// Changes nothing: a server always uses standard input and output
+    #[arg(long, hide = true)]
+    stdio: bool,
+    /// The editor's process, with which the server ends
+    #[arg(long = "clientProcessId", value_name = "PID", hide = true)]
+    client_process_id: Option<u32>,
+}
+
+impl EditorArguments {
+    /// The same, for the command line of a generated program.
+    pub(crate) fn to_arguments(&self) -> impl Iterator<Item = String> {
+        let process = self.client_process_id.map(|id| format!("--clientProcessId={id}"));
+        self.stdio.then(|| "--stdio".to_owned()).into_iter().chain(process)
     }
 }
 

@@ -165,6 +165,7 @@ pub fn trace_panics(origins: &'static str) {
 fn parse_arguments(mut words: impl Iterator<Item = OsString>) -> Result<Arguments, String> {
     let mut arguments = Arguments::default();
     let (mut style, mut is_json, mut takes_options) = (MessageStyle::for_stderr(), false, true);
+    let mut editor_option = None;
     while let Some(word) = words.next() {
         let text = word.to_string_lossy().into_owned();
         let (option, attached) = text.split_once('=').map_or((&*text, None), |(o, v)| (o, Some(v)));
@@ -177,8 +178,14 @@ fn parse_arguments(mut words: impl Iterator<Item = OsString>) -> Result<Argument
             "--" => takes_options = false,
             "-h" | "--help" => arguments.wants_help = true,
             "--lsp" => arguments.wants_server = true,
-            // Some editors add it to a server's command line.
-            "--stdio" if arguments.wants_server => {}
+            // Editors add these to a server's command line, where the server looks for them.
+            "--stdio" => editor_option = Some("--stdio"),
+            "--clientProcessId" => {
+                let value = attached.map(OsString::from).or_else(|| words.next());
+                let process = value.and_then(|value| value.to_str()?.parse::<u32>().ok());
+                process.ok_or("`--clientProcessId` needs the number of a process")?;
+                editor_option = Some("--clientProcessId");
+            }
             "--color" | "--message-format" | "--max-messages" => {
                 let value = (attached.map(str::to_owned))
                     .or_else(|| words.next().map(|word| word.to_string_lossy().into_owned()))
@@ -194,6 +201,9 @@ fn parse_arguments(mut words: impl Iterator<Item = OsString>) -> Result<Argument
             }
             _ => return Err(format!("there is no option `{option}`")),
         }
+    }
+    if let Some(option) = editor_option.filter(|_| !arguments.wants_server) {
+        return Err(format!("`{option}` needs `--lsp`"));
     }
     if arguments.wants_server && arguments.input.is_some() {
         return Err("`--lsp` takes no input: the editor sends the texts".to_owned());

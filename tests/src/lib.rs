@@ -1,6 +1,7 @@
 //! The harness of the end-to-end tests. `tests/README.md` is its manual.
 
 pub mod case;
+pub mod conversation;
 pub mod page;
 #[path = "../../framework/src/seeds.rs"]
 pub mod seeds;

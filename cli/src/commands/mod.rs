@@ -23,13 +23,14 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
             return inspect::parse(spec, input.as_deref(), *json, renderer);
         }
         Command::Show { what, translator } => inspect::show(*what, translator, renderer)?,
-        Command::Run { translator, input, release, lsp } => {
+        Command::Run { translator, input, release, lsp, editor } => {
             let profile = if *release { Profile::Optimised } else { Profile::Quick };
             return translate::run(
                 translator,
                 input.as_deref(),
                 profile,
                 *lsp,
+                editor,
                 &arguments.messages,
             );
         }

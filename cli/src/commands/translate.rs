@@ -8,7 +8,7 @@ use pleach_framework::Renderer;
 use pleach_framework::program::Status;
 
 use super::{is_executable, replace_file};
-use crate::arguments::{Messages, TranslatorArguments};
+use crate::arguments::{EditorArguments, Messages, TranslatorArguments};
 use crate::cache::{Cache, Profile};
 use crate::specification::Specification;
 use crate::{Result, cannot};
@@ -44,6 +44,7 @@ pub(super) fn run(
     input: Option<&Path>,
     profile: Profile,
     lsp: bool,
+    editor: &EditorArguments,
     messages: &Messages,
 ) -> Result<Status> {
     // A misspelt name should not cost a compilation.
@@ -52,7 +53,8 @@ pub(super) fn run(
     }
     let program = program_with(arguments, profile, lsp, messages.renderer())?;
     let mut command = Command::new(&program);
-    command.args(messages.to_arguments()).args(lsp.then_some("--lsp")).arg("--").args(input);
+    command.args(messages.to_arguments()).args(lsp.then_some("--lsp"));
+    command.args(editor.to_arguments()).arg("--").args(input);
     Err(cannot("run", &program)(hand_over(command)))
 }
 

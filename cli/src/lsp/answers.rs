@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use pleach_framework::Span;
-use pleach_framework::lsp::{Editor, Lines, Question};
+use pleach_framework::lsp::{Editor, Lines, Question, encode, protocol};
 use serde_json::{Value, json};
 
 use super::entities::{Entity, Kind, Outline};
@@ -34,7 +34,10 @@ pub(super) fn answer(
         let outlines = [outline].into_iter().chain(mended.as_ref().map(Reading::outline));
         let visible =
             outlines.flat_map(|it| it.visible(&site).into_iter().map(move |entity| (it, entity)));
-        return completions(visible.filter(|(_, it)| is_pleach || it.span.is_some()).collect());
+        return completions(
+            editor,
+            visible.filter(|(_, it)| is_pleach || it.span.is_some()).collect(),
+        );
     }
     let word = Span::new(site.range.start as u32, site.range.end as u32);
     let meanings = outline.meanings(&site, Span::new(file.base + word.start, file.base + word.end));
@@ -75,23 +78,21 @@ fn hover(editor: &Editor, outline: Outline, meanings: &[Entity]) -> Option<Value
     Some(editor.markup("pleach", &code, prose.trim_start()))
 }
 
-fn completions(mut visible: Vec<(Outline, Entity)>) -> Option<Value> {
+fn completions(editor: &Editor, mut visible: Vec<(Outline, Entity)>) -> Option<Value> {
     // What the user has declared comes before what is built in.
     visible.sort_by_key(|(_, entity)| entity.span.is_none() && entity.kind == Kind::Attribute);
     let mut seen = BTreeSet::new();
     let visible = visible.iter().filter(|(_, entity)| seen.insert(&entity.name));
     let items = Vec::from_iter(visible.enumerate().map(|(rank, (outline, entity))| {
-        let mut item = json!({
-            "label": entity.name,
-            "kind": entity.kind as u8,
-            "detail": entity.signature.lines().next().unwrap_or_default(),
-            "sortText": format!("{rank:06}"),
-        });
         let comment = comment(*outline, entity);
-        if !comment.is_empty() {
-            item["documentation"] = comment.into();
+        protocol::CompletionItem {
+            label: entity.name.clone(),
+            kind: Some(editor.abilities().completion_kind((entity.kind as u32).into())),
+            detail: entity.signature.lines().next().map(str::to_owned),
+            documentation: (!comment.is_empty()).then(|| comment.into()),
+            sort_text: Some(format!("{rank:06}")),
+            ..Default::default()
         }
-        item
     }));
-    (!items.is_empty()).then(|| items.into())
+    (!items.is_empty()).then(|| encode(items))
 }

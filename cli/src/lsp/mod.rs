@@ -58,6 +58,12 @@ impl Service for Specifications {
         })
     }
 
+    fn watched_files(&self) -> Vec<String> {
+        // Helper Rust may lie in files of its own.
+        let extensions = Vec::from_iter(pleach_spec::read::extensions().chain(["rs"]));
+        vec![format!("**/*.{{{}}}", extensions.join(","))]
+    }
+
     fn diagnose(&mut self, editor: &Editor) -> Published {
         let paths = editor.documents.values().map(path_of);
         let roots = BTreeSet::from_iter(paths.flat_map(|it| self.neighbours.roots(editor, &it)));

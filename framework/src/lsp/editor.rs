@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use serde_json::{Value, json};
+use gen_lsp_types::{MarkupContent, MarkupKind};
+use serde_json::Value;
 
-use super::{Encoding, Lines, Position, uri_to_path};
+use super::{Abilities, Changes, Encoding, Lines, Position, encode, uri_to_path};
 
 /// The state of the client.
 #[derive(Debug, Default)]
@@ -20,7 +21,8 @@ pub struct Editor {
     pub revision: u64,
     /// The last revision that did more than edit a buffer.
     pub files_revision: u64,
-    takes_markdown: bool,
+    abilities: Abilities,
+    changes: Changes,
 }
 
 /// An open buffer, which may differ from its file.
@@ -40,18 +42,25 @@ pub struct Document {
 impl Editor {
     /// The editor that sent these parameters of `initialize`.
     pub(super) fn new(parameters: &Value) -> Self {
-        let list = |pointer| parameters.pointer(pointer).and_then(Value::as_array).into_iter();
-        let encoding = (list("/capabilities/general/positionEncodings").flatten())
-            .find_map(|name| Encoding::ALL.into_iter().find(|known| name == known.name()));
-        let folders = list("/workspaceFolders").flatten().map(|folder| &folder["uri"]);
-        let folders = folders.chain([&parameters["rootUri"]]);
-        let mut folders = Vec::from_iter(folders.filter_map(|uri| uri_to_path(uri.as_str()?)));
-        folders.sort();
-        folders.dedup();
-        let mut formats = list("/capabilities/textDocument/hover/contentFormat").flatten();
-        let takes_markdown = formats.any(|format| format == "markdown");
-        let encoding = encoding.unwrap_or_default();
-        Editor { encoding, folders, takes_markdown, ..Editor::default() }
+        let abilities = Abilities(parameters["capabilities"].clone());
+        let mut folders = paths_in(&parameters["workspaceFolders"]);
+        // The protocol has had three ways to name the root, and the newest counts.
+        if folders.is_empty() {
+            let root = parameters["rootUri"].as_str().and_then(uri_to_path);
+            folders.extend(root.or_else(|| Some(parameters["rootPath"].as_str()?.into())));
+        }
+        let changes = Changes { has_new_folders: true, ..Changes::default() };
+        Editor { encoding: abilities.encoding(), folders, abilities, changes, ..Editor::default() }
+    }
+
+    /// What it understands.
+    #[doc(hidden)]
+    pub fn abilities(&self) -> &Abilities {
+        &self.abilities
+    }
+
+    pub(super) fn take_changes(&mut self) -> Changes {
+        std::mem::take(&mut self.changes)
     }
 
     /// Takes in a notification. One that is unknown or malformed changes nothing.
@@ -66,6 +75,7 @@ impl Editor {
                     apply(change, &mut document.text, self.encoding);
                 }
                 (document.version, document.revision) = (version, revision);
+                self.changes.documents.insert(document.uri.clone());
                 self.revision = revision;
                 return Some(());
             }
@@ -73,10 +83,23 @@ impl Editor {
                 let (uri, text) = (uri?.to_owned(), described["text"].as_str()?.to_owned());
                 let language = described["languageId"].as_str().unwrap_or_default().to_owned();
                 let document = Document { uri: uri.clone(), language, text, revision, version };
+                self.changes.documents.insert(uri.clone());
                 self.documents.insert(uri, document);
             }
-            "textDocument/didClose" => _ = self.documents.remove(uri?),
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {}
+            "textDocument/didClose" => {
+                self.changes.documents.insert(self.documents.remove(uri?)?.uri);
+            }
+            "textDocument/didSave" => _ = self.changes.saved.insert(uri?.to_owned()),
+            "workspace/didChangeWatchedFiles" => {
+                self.changes.files.extend(paths_in(&parameters["changes"]));
+            }
+            "workspace/didChangeWorkspaceFolders" => {
+                let [added, removed] =
+                    ["added", "removed"].map(|which| paths_in(&parameters["event"][which]));
+                self.folders.retain(|folder| !removed.contains(folder) && !added.contains(folder));
+                self.folders.extend(added);
+                self.changes.has_new_folders = true;
+            }
             _ => return None,
         }
         (self.revision, self.files_revision) = (revision, revision);
@@ -85,15 +108,27 @@ impl Editor {
 
     /// `MarkupContent` that shows `code` in `language`, and then `prose`.
     pub fn markup(&self, language: &str, code: &str, prose: &str) -> Value {
-        let (kind, value) = if self.takes_markdown {
+        encode(self.typed_markup(language, code, prose))
+    }
+
+    /// As [`Editor::markup`].
+    #[doc(hidden)]
+    pub fn typed_markup(&self, language: &str, code: &str, prose: &str) -> MarkupContent {
+        let (kind, value) = if self.abilities.prefers_markdown() {
             let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
             let fence = "`".repeat(longest.max(2) + 1);
-            ("markdown", format!("{fence}{language}\n{code}\n{fence}\n\n{prose}"))
+            (MarkupKind::Markdown, format!("{fence}{language}\n{code}\n{fence}\n\n{prose}"))
         } else {
-            ("plaintext", format!("{code}\n\n{prose}"))
+            (MarkupKind::PlainText, format!("{code}\n\n{prose}"))
         };
-        json!({ "kind": kind, "value": value.trim_end() })
+        MarkupContent { kind, value: value.trim_end().to_owned() }
     }
+}
+
+/// The paths in a list of objects that each have a `uri`.
+fn paths_in(list: &Value) -> Vec<PathBuf> {
+    let uris = list.as_array().into_iter().flatten().filter_map(|item| item["uri"].as_str());
+    uris.filter_map(uri_to_path).collect()
 }
 
 /// Replaces the range that `change` names, or else the whole text.
@@ -103,8 +138,8 @@ pub(super) fn apply(change: &Value, text: &mut String, encoding: Encoding) -> Op
         new.clone_into(text);
     } else {
         let lines = Lines::new(text, encoding);
-        let offset = |end| Some(lines.offset(Position::from_json(&range[end])?) as usize);
-        let (start, end) = (offset("start")?, offset("end")?);
+        let offset = |end| Some(lines.offset(Position::at(range, end).ok()?) as usize);
+        let (start, end) = (offset("/start")?, offset("/end")?);
         text.replace_range(start.min(end)..start.max(end), new);
     }
     Some(())

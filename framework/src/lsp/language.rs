@@ -146,6 +146,10 @@ impl Service for Language {
         })
     }
 
+    fn watched_files(&self) -> Vec<String> {
+        vec!["**/*".to_owned()]
+    }
+
     fn diagnose(&mut self, editor: &Editor) -> Published {
         self.analyses.retain(|uri, _| editor.documents.contains_key(uri));
         let name = self.translator.name;

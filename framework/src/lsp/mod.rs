@@ -3,13 +3,19 @@
 //! Generated code calls [`observe`] and makes a [`ServingProgram`]. The rest is shared with `pleach lsp`:
 //! [`serve`] keeps the [`Editor`]'s documents and hands each question to a [`Service`].
 
+mod abilities;
+mod backend;
+mod client;
 mod editor;
 mod json;
 mod language;
 mod lines;
+mod message;
+mod parent;
 mod recall;
 mod rename;
 mod server;
+mod service;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -19,5 +25,17 @@ pub use editor::{Document, Editor};
 pub use json::{Place, diagnostic_to_json, most_urgent};
 pub use language::{Findings, ServingProgram, observe};
 pub use lines::{Encoding, Lines, Position};
-pub use server::{Published, Question, Refusal, Service, serve, survive};
+pub use server::survive;
+pub use service::{Published, Question, Refusal, Service, serve};
 pub use uri::{path_to_uri, uri_to_path};
+
+// What `pleach lsp` shares with the server of a translator.
+#[doc(hidden)]
+pub use {
+    abilities::Abilities,
+    backend::{Backend, Changes, Task},
+    client::Client,
+    gen_lsp_types as protocol,
+    message::{Failure, encode, parameter},
+    server::serve_backend,
+};

@@ -1,54 +1,21 @@
-//! The life of a server: the handshake, the questions, and when messages are published.
+//! The life of a server: the handshake, the requests, and when messages are published.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
+use std::collections::BTreeSet;
+use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Receiver;
-use std::time::Duration;
 
-use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use gen_lsp_types as lsp;
+use gen_lsp_types::ErrorCodes;
 use serde_json::{Value, json};
 
-use super::{Document, Editor, Position, transport};
+use super::backend::{Backend, Task};
+use super::client::{Client, Event};
+use super::json::inline_related_places;
+use super::message::{self, Failure, Message, encode};
+use super::{Editor, Published, parent};
 use crate::program::Status;
 use crate::{Renderer, describe_io_error};
-
-/// Edits that follow each other more closely than this are checked together.
-const PAUSE: Duration = Duration::from_millis(30);
-
-/// The protocol's `Diagnostic`s of each file, by URI.
-pub type Published = BTreeMap<String, Vec<Value>>;
-
-/// Why a question gets no answer, in words for the user.
-pub type Refusal = String;
-
-/// A request about a place in an open document.
-#[derive(Clone, Copy, Debug)]
-pub struct Question<'a> {
-    /// One of [`Service::METHODS`].
-    pub method: &'a str,
-    /// The document.
-    pub document: &'a Document,
-    /// The place.
-    pub position: Position,
-    /// All that the request says.
-    pub parameters: &'a Value,
-}
-
-/// What a server knows of its language.
-pub trait Service {
-    /// The requests that it answers, each without `textDocument/`.
-    const METHODS: &[&str];
-
-    /// The `ServerCapabilities` that announce them.
-    fn capabilities(&self) -> Value;
-
-    /// All that is wrong now. A file that is left out has no messages.
-    fn diagnose(&mut self, editor: &Editor) -> Published;
-
-    /// The result of a request.
-    fn answer(&mut self, editor: &Editor, question: Question<'_>) -> Result<Value, Refusal>;
-}
 
 /// Runs `work`, and gives the message of its panic if it has one.
 pub fn survive<T>(work: impl FnOnce() -> T) -> Result<T, String> {
@@ -59,12 +26,17 @@ pub fn survive<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 }
 
 /// Serves an editor on standard input and output, under `name`, until it leaves.
-pub fn serve(name: &str, service: impl Service) -> Status {
-    let served = transport::connect().and_then(|(input, output)| {
-        let (editor, published) = Default::default();
+pub fn serve_backend(name: &str, backend: impl Backend) -> Status {
+    status_of(Client::connect().and_then(|(client, events)| {
+        let (editor, shown, unanswered) = Default::default();
         let phase = Phase::Starting;
-        Server { name, service, output, phase, editor, published, diagnosed: 0 }.run(&input)
-    });
+        let server =
+            Server { name, backend, client, phase, editor, shown, unanswered, is_checked: true };
+        server.run(&events)
+    }))
+}
+
+pub(super) fn status_of(served: io::Result<Status>) -> Status {
     served.unwrap_or_else(|error| {
         let reason = describe_io_error(&error);
         Renderer::default().report_failure(&format!("cannot talk to the editor: {reason}"));
@@ -79,116 +51,179 @@ enum Phase {
     ShutDown,
 }
 
-struct Server<'a, S> {
+struct Server<'a, B> {
     name: &'a str,
-    service: S,
-    output: Box<dyn Write>,
+    backend: B,
+    client: Client,
     phase: Phase,
     editor: Editor,
-    /// What the editor shows, and the revision that it describes.
-    published: Published,
-    diagnosed: u64,
+    /// What the editor shows, for the files that have messages.
+    shown: Published,
+    /// The documents that were edited, and get their messages even if those are the same.
+    unanswered: BTreeSet<String>,
+    is_checked: bool,
 }
 
-impl<S: Service> Server<'_, S> {
-    fn run(mut self, input: &Receiver<Message>) -> io::Result<Status> {
+impl<B: Backend> Server<'_, B> {
+    fn run(mut self, events: &Receiver<Event>) -> io::Result<Status> {
+        self.leave_with(parent::from_command_line());
         loop {
-            let mut message = input.recv_timeout(PAUSE).ok();
-            if message.is_none() {
-                self.publish()?;
-                message = input.recv().ok();
-            }
+            self.client.status()?;
+            let event = if self.is_checked {
+                events.recv().unwrap_or(Event::Closed)
+            } else if let Ok(event) = events.recv_timeout(B::PAUSE) {
+                event
+            } else {
+                self.check(None);
+                continue;
+            };
+            let Event::Message(message) = event else { break };
+            self.client.dequeue(&message);
             match message {
-                Some(Message::Request(request)) => {
-                    // Completion is asked for in the middle of typing, and must not wait.
-                    if request.method != "textDocument/completion" {
-                        self.publish()?;
-                    }
-                    let response = match self.respond(&request) {
-                        Ok(result) => Response::new_ok(request.id, result),
-                        Err((code, why)) => Response::new_err(request.id, code as i32, why),
-                    };
-                    Message::from(response).write(&mut self.output)?;
+                Message::Request { id, method, parameters } => {
+                    let result = self.respond(&id, &method, &parameters);
+                    self.client.send(&message::response(id, result));
                 }
-                Some(Message::Notification(notification)) if notification.method != "exit" => {
-                    if self.phase == Phase::Serving {
-                        self.editor.hear(&notification.method, &notification.params);
-                    }
+                Message::Notification { method, .. } if method == "exit" => break,
+                Message::Notification { method, parameters } => self.hear(&method, &parameters),
+                Message::Response => {}
+                Message::Faulty { id, failure } => {
+                    self.client.send(&message::response(id, Err(failure)));
                 }
-                Some(Message::Response(_)) => {}
-                // The protocol sets these two statuses.
-                _ if self.phase == Phase::ShutDown => return Ok(Status::Fine),
-                _ => return Ok(Status::Errors),
             }
+        }
+        // The protocol sets these two statuses.
+        Ok(if self.phase == Phase::ShutDown { Status::Fine } else { Status::Errors })
+    }
+
+    fn leave_with(&self, process: Option<i32>) {
+        if let Some(process) = process {
+            let client = self.client.clone();
+            parent::watch(process, move || client.close());
         }
     }
 
-    fn respond(&mut self, request: &Request) -> Result<Value, (ErrorCode, String)> {
-        match (self.phase, request.method.as_str()) {
-            (Phase::Starting, "initialize") => Ok(self.initialize(&request.params)),
+    fn hear(&mut self, method: &str, parameters: &Value) {
+        if self.phase != Phase::Serving {
+            return;
+        }
+        if method == "initialized" {
+            self.register_watchers();
+            self.is_checked = false;
+        } else if self.editor.hear(method, parameters).is_some() {
+            self.is_checked = false;
+        }
+    }
+
+    fn register_watchers(&self) {
+        let patterns = self.backend.watched_files(&self.editor);
+        if patterns.is_empty() || !self.editor.abilities().watches_files() {
+            return;
+        }
+        let watcher = |pattern: String| lsp::FileSystemWatcher::new(pattern.into(), None);
+        let watchers = patterns.into_iter().map(watcher).collect();
+        let options = lsp::DidChangeWatchedFilesRegistrationOptions { watchers };
+        let registrations = vec![lsp::Registration {
+            id: "files".to_owned(),
+            method: "workspace/didChangeWatchedFiles".to_owned(),
+            register_options: Some(encode(options)),
+        }];
+        let parameters = encode(lsp::RegistrationParams { registrations });
+        self.client.ask("client/registerCapability", parameters);
+    }
+
+    fn respond(&mut self, id: &Value, method: &str, parameters: &Value) -> Result<Value, Failure> {
+        let invalid = |why| Err(Failure::new(ErrorCodes::InvalidRequest, why));
+        match (self.phase, method) {
+            (Phase::Starting, "initialize") => Ok(self.initialize(parameters)),
             (Phase::Starting, _) => {
-                Err((ErrorCode::ServerNotInitialized, "`initialize` must come first".into()))
+                Err(Failure::new(ErrorCodes::ServerNotInitialized, "`initialize` must come first"))
             }
-            (Phase::ShutDown, _) => {
-                Err((ErrorCode::InvalidRequest, "the server has been shut down".into()))
-            }
-            (_, "initialize") => {
-                Err((ErrorCode::InvalidRequest, "the server has been initialized".into()))
-            }
-            (_, "shutdown") => {
-                self.phase = Phase::ShutDown;
+            (Phase::ShutDown, _) => invalid("the server has been shut down"),
+            (Phase::Serving, "initialize") => invalid("the server has been initialized"),
+            (Phase::Serving, "shutdown") => {
+                self.check(Some(id));
+                (self.phase, self.is_checked) = (Phase::ShutDown, true);
                 Ok(Value::Null)
             }
-            (_, method) => self.ask(method, &request.params),
+            (Phase::Serving, _) => self.ask(id, method, parameters),
         }
     }
 
     fn initialize(&mut self, parameters: &Value) -> Value {
         (self.phase, self.editor) = (Phase::Serving, Editor::new(parameters));
-        let mut capabilities = self.service.capabilities();
+        self.leave_with(parameters["processId"].as_i64().and_then(|id| id.try_into().ok()));
+        let mut capabilities = self.backend.capabilities(&self.editor);
         capabilities["positionEncoding"] = self.editor.encoding.name().into();
-        // Whole texts: the server reads them whole anyway, and cannot fall out of step.
-        capabilities["textDocumentSync"] = json!({ "openClose": true, "change": 1, "save": true });
+        capabilities["textDocumentSync"] = encode(lsp::TextDocumentSyncOptions {
+            open_close: Some(true),
+            // The server reads whole texts anyway, and so cannot fall out of step.
+            change: Some(lsp::TextDocumentSyncKind::Full),
+            save: Some(true.into()),
+            ..Default::default()
+        });
+        capabilities["workspace"]["workspaceFolders"] =
+            encode(lsp::WorkspaceFoldersServerCapabilities::new(Some(true), Some(true.into())));
+        // Only an editor that prepares renames may be sent their options.
+        if !self.editor.abilities().prepares_renames() && capabilities["renameProvider"].is_object()
+        {
+            capabilities["renameProvider"] = true.into();
+        }
         json!({ "capabilities": capabilities, "serverInfo": { "name": self.name } })
     }
 
-    fn ask(&mut self, full_name: &str, parameters: &Value) -> Result<Value, (ErrorCode, String)> {
-        let method = (full_name.strip_prefix("textDocument/"))
-            .filter(|method| S::METHODS.contains(method))
-            .ok_or_else(|| (ErrorCode::MethodNotFound, format!("`{full_name}` is not served")))?;
-        let (uri, position) = (parameters["textDocument"]["uri"].as_str())
-            .zip(Position::from_json(&parameters["position"]))
-            .ok_or((ErrorCode::InvalidParams, "a document and a position are needed".into()))?;
-        let Some(document) = self.editor.documents.get(uri) else { return Ok(Value::Null) };
-        let question = Question { method, document, position, parameters };
-        survive(|| self.service.answer(&self.editor, question))
-            .map_err(|panic| (ErrorCode::InternalError, format!("the server panicked: {panic}")))?
-            .map_err(|refusal| (ErrorCode::RequestFailed, refusal))
-    }
-
-    /// Sends the messages of each document that was edited, and of each file where they changed.
-    fn publish(&mut self) -> io::Result<()> {
-        let since = std::mem::replace(&mut self.diagnosed, self.editor.revision);
-        if since == self.editor.revision {
-            return Ok(());
+    fn ask(&mut self, id: &Value, method: &str, parameters: &Value) -> Result<Value, Failure> {
+        // Completion is asked for in the middle of typing, and must not wait.
+        if method != "textDocument/completion" && !self.client.has_cancelled(id) {
+            self.check(Some(id));
         }
-        let Ok(current) = survive(|| self.service.diagnose(&self.editor)) else { return Ok(()) };
-        let documents = &self.editor.documents;
-        let uris = current.keys().chain(self.published.keys()).chain(documents.keys());
-        for uri in BTreeSet::from_iter(uris) {
-            let [old, new] =
-                [&self.published, &current].map(|all| all.get(uri).map_or(&[][..], Vec::as_slice));
-            let document = documents.get(uri);
-            if old != new || document.is_some_and(|document| document.revision > since) {
-                let mut parameters = json!({ "uri": uri, "diagnostics": new });
-                if let Some(document) = document.filter(|document| document.version.is_i64()) {
-                    parameters["version"] = document.version.clone();
-                }
-                let method = "textDocument/publishDiagnostics".to_owned();
-                Message::from(Notification::new(method, parameters)).write(&mut self.output)?;
+        let task = Task { editor: &self.editor, client: &self.client, request: Some(id) };
+        if task.is_stale() {
+            return Err(Failure::cancelled());
+        }
+        match survive(|| self.backend.respond(&task, method, parameters)) {
+            // The work may have been cut short.
+            Ok(_) if task.is_stale() => Err(Failure::cancelled()),
+            Ok(result) => result,
+            Err(panic) => {
+                let why = format!("the server panicked: {panic}");
+                Err(Failure::new(ErrorCodes::InternalError, why))
             }
         }
-        self.published = current;
-        Ok(())
+    }
+
+    /// Has the backend look at what has changed, for `request` or for want of other work.
+    fn check(&mut self, request: Option<&Value>) {
+        if self.is_checked {
+            return;
+        }
+        let changes = self.editor.take_changes();
+        self.unanswered.extend(changes.documents.iter().cloned());
+        let task = Task { editor: &self.editor, client: &self.client, request };
+        let checked = survive(|| self.backend.check(&task, changes));
+        self.is_checked = !task.is_stale();
+        for (uri, messages) in checked.unwrap_or_default() {
+            self.publish(uri, messages);
+        }
+    }
+
+    fn publish(&mut self, uri: String, mut messages: Vec<Value>) {
+        if !self.editor.abilities().shows_related_places() {
+            messages.iter_mut().for_each(inline_related_places);
+        }
+        let document = self.editor.documents.get(&uri);
+        let was_edited = self.unanswered.remove(&uri) && document.is_some();
+        if was_edited || self.shown.get(&uri).map_or(&[][..], Vec::as_slice) != messages {
+            let mut parameters = json!({ "uri": uri, "diagnostics": messages });
+            if let Some(document) = document.filter(|document| document.version.is_i64()) {
+                parameters["version"] = document.version.clone();
+            }
+            self.client.notify("textDocument/publishDiagnostics", parameters);
+        }
+        if messages.is_empty() {
+            self.shown.remove(&uri);
+        } else {
+            self.shown.insert(uri, messages);
+        }
     }
 }

@@ -2,22 +2,43 @@
 
 use std::path::{Path, PathBuf};
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use fluent_uri::Uri;
+use percent_encoding::{
+    AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode,
+};
 
 const ESCAPED: &AsciiSet =
     &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
 
+/// No URI may hold these or anything beyond ASCII, but some editors leave them as they are.
+const FORBIDDEN: &AsciiSet = &CONTROLS
+    .add(b' ')
+    .add(b'"')
+    .add(b'<')
+    .add(b'>')
+    .add(b'[')
+    .add(b'\\')
+    .add(b']')
+    .add(b'^')
+    .add(b'`')
+    .add(b'{')
+    .add(b'|')
+    .add(b'}');
+
 /// The file that `uri` names, if it names one.
 pub fn uri_to_path(uri: &str) -> Option<PathBuf> {
-    let (_, rest) = uri.split_once(':').filter(|it| it.0.eq_ignore_ascii_case("file"))?;
-    let path = match rest.strip_prefix("//").and_then(|rest| rest.split_at_checked(rest.find('/')?))
-    {
-        Some(("" | "localhost", path)) => path,
+    let escaped = utf8_percent_encode(uri, FORBIDDEN).to_string();
+    let uri = Uri::parse(escaped.as_str()).ok()?;
+    if !uri.scheme().as_str().eq_ignore_ascii_case("file") {
+        return None;
+    }
+    let path = match uri.authority().map_or("", |authority| authority.host()) {
+        "" | "localhost" => uri.path().as_str().to_owned(),
         // Only Windows has paths for another machine's files.
-        Some(_) if !cfg!(windows) => return None,
-        _ => rest,
+        host if cfg!(windows) => format!("//{host}{}", uri.path().as_str()),
+        _ => return None,
     };
-    from_bytes(percent_decode_str(path).collect())
+    from_bytes(percent_decode_str(&path).collect())
 }
 
 #[cfg(unix)]

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::process::Command;
 
+use pleach_tests::conversation::{answers_in, frame, notification, open, place, request};
 use pleach_tests::{Workspace, case, root, seeds};
 use serde_json::{Value, json};
 
@@ -28,38 +29,11 @@ macro_rules! through_neovim {
 
 through_neovim!(specification, notations, oberon0, built, plugin);
 
-fn frame(body: impl ToString) -> String {
-    let body = body.to_string();
-    format!("Content-Length: {}\r\n\r\n{body}", body.len())
-}
-
-fn request(id: u32, method: &str, parameters: Value) -> String {
-    frame(json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": parameters }))
-}
-
-fn notification(method: &str, parameters: Value) -> String {
-    frame(json!({ "jsonrpc": "2.0", "method": method, "params": parameters }))
-}
-
-fn open(uri: &str, text: &str) -> String {
-    let document = json!({ "uri": uri, "languageId": "pleach", "version": 1, "text": text });
-    notification("textDocument/didOpen", json!({ "textDocument": document }))
-}
-
-fn place(uri: &str, line: usize, character: usize) -> Value {
-    json!({ "textDocument": { "uri": uri }, "position": { "line": line, "character": character } })
-}
-
 /// What `pleach lsp` sends in answer to `messages`, and its exit status.
 fn converse(messages: &[String]) -> (Vec<Value>, i32) {
     let output = Workspace::new().pleach(&["lsp", "--stdio"], messages.concat());
     assert!(!output.stderr.contains("panicked"), "{}", output.stderr);
-    let bodies = output.stdout.split("Content-Length: ").skip(1).map(|framed| {
-        let (length, body) = framed.split_once("\r\n\r\n").expect("a header ends");
-        assert_eq!(length.parse(), Ok(body.len()));
-        serde_json::from_str(body).expect("a body is JSON")
-    });
-    (bodies.collect(), output.status)
+    (answers_in(&output.stdout), output.status)
 }
 
 #[test]
@@ -77,7 +51,7 @@ fn bad_messages_get_errors_and_the_server_goes_on() {
         notification("exit", Value::Null),
     ]);
     let codes = Vec::from_iter(answers.iter().map(|it| it["error"]["code"].as_i64().unwrap_or(0)));
-    assert_eq!((codes, status), (vec![-32002, 0, -32601, -32602, 0, 0, -32600], 0));
+    assert_eq!((codes, status), (vec![-32002, 0, -32700, -32601, -32602, 0, 0, -32600], 0));
     assert_eq!(converse(&[notification("exit", Value::Null)]), (vec![], 1));
 }
 
@@ -151,7 +125,7 @@ fn only_the_feature_brings_the_protocol_in() {
         let output = cargo.args(["--features", features]).output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         let tree = String::from_utf8_lossy(&output.stdout).into_owned();
-        ["lsp-server", "serde_json", "percent-encoding"].map(|name| tree.contains(name))
+        ["gen-lsp-types", "serde_json", "percent-encoding"].map(|name| tree.contains(name))
     };
     assert_eq!((has_protocol(""), has_protocol("lsp")), ([false; 3], [true; 3]));
 }

@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod parser;
 mod pitfalls;
+mod protocol;
 mod saved;
 mod scanner;
 mod topdown;

@@ -1,0 +1,69 @@
+//! What the loop of a server asks of the part that knows the language.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::{Client, Editor, Failure, Published};
+
+/// The part of a server that knows the language.
+pub trait Backend {
+    /// Edits that follow each other more closely than this are checked together.
+    const PAUSE: Duration;
+
+    /// The `ServerCapabilities` that announce its requests.
+    fn capabilities(&self, editor: &Editor) -> Value;
+
+    /// Glob patterns for the files that it reads from disk.
+    fn watched_files(&self, editor: &Editor) -> Vec<String>;
+
+    /// Takes in `changes`, and gives all messages of each file whose messages may have changed.
+    ///
+    /// If the task becomes stale it may stop early. It is then called again, to do the rest.
+    fn check(&mut self, task: &Task<'_>, changes: Changes) -> Published;
+
+    /// The result of a request. All changes have been checked, except before a completion.
+    fn respond(
+        &mut self,
+        task: &Task<'_>,
+        method: &str,
+        parameters: &Value,
+    ) -> Result<Value, Failure>;
+}
+
+/// What has happened since the last check.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Changes {
+    /// The documents that were opened, edited or closed, by URI.
+    pub documents: BTreeSet<String>,
+    /// The documents that were saved, by URI.
+    pub saved: BTreeSet<String>,
+    /// The files and folders that were made, changed or deleted on disk.
+    pub files: BTreeSet<PathBuf>,
+    /// Whether the folders of the workspace are others than before.
+    pub has_new_folders: bool,
+}
+
+/// One piece of a backend's work.
+pub struct Task<'a> {
+    /// The state of the editor.
+    pub editor: &'a Editor,
+    /// The line to it.
+    pub client: &'a Client,
+    /// The request that waits for this work, if any does.
+    pub(super) request: Option<&'a Value>,
+}
+
+impl Task<'_> {
+    /// Whether nobody wants the result any more: its request has been cancelled or, if it has
+    /// none, the user has typed on.
+    pub fn is_stale(&self) -> bool {
+        match self.request {
+            Some(id) => self.client.has_cancelled(id),
+            None => self.client.has_urgent_message(),
+        }
+    }
+}
