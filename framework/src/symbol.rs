@@ -63,12 +63,16 @@ impl Folded {
                 .then(|| Folded::Short(key.to_ascii_lowercase()))
         };
         short(text).unwrap_or_else(|| {
-            // Through upper case, so that both lower forms of sigma meet.
-            let upper = text.chars().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
-            let lower: String = upper.flat_map(char::to_lowercase).collect();
+            let lower = without_case(text);
             short(&lower).unwrap_or(Folded::Other(lower))
         })
     }
+}
+
+fn without_case(text: &str) -> String {
+    // Through upper case, so that both lower forms of sigma meet.
+    let upper = text.chars().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
+    upper.flat_map(char::to_lowercase).collect()
 }
 
 fn key_of(text: &str) -> Key {
@@ -143,6 +147,12 @@ impl<'t> Interner<'t> {
         }
     }
 
+    /// If `text` is a symbol that matches in any case, the form that all its spellings share.
+    fn caseless(&self, text: &str) -> Option<String> {
+        let folds = !(self.folded_keys.is_empty() && self.folded_texts.is_empty());
+        folds.then(|| self.find_folded(&Folded::of(text))).flatten().map(|_| without_case(text))
+    }
+
     #[inline(always)]
     fn home(&self, key: Key) -> usize {
         (key.hash(0x9e37_79b9_7f4a_7c15) >> 32) as usize & (self.slots.len() - 1)
@@ -194,6 +204,8 @@ impl<'t> Interner<'t> {
 }
 
 /// An interned text as computations see it: it compares as an integer and reads as a `str`.
+///
+/// Symbols of different evaluations compare by their texts.
 #[derive(Clone, Copy)]
 pub struct Symbol<'t> {
     id: SymbolId,
@@ -222,6 +234,37 @@ impl<'t> Symbol<'t> {
     pub fn is_missing(self) -> bool {
         self.id == SymbolId::MISSING
     }
+
+    /// The table in which its [`id`](Symbol::id) counts.
+    #[inline]
+    pub(crate) fn table(self) -> &'t RefCell<Interner<'t>> {
+        self.table
+    }
+
+    /// The equal symbol of `table`.
+    pub(crate) fn moved_to(self, table: &'t RefCell<Interner<'t>>) -> Self {
+        if self.is_missing() || std::ptr::eq(self.table, table) {
+            return Symbol::new(self.id, table);
+        }
+        Symbol::new(table.borrow_mut().intern(self.as_str()), table)
+    }
+
+    /// If its case does not matter, the form that all its spellings share.
+    #[doc(hidden)]
+    pub fn caseless(self) -> Option<String> {
+        self.table.borrow().caseless(self.as_str())
+    }
+
+    /// What equal symbols share, whichever evaluations they come from. A missing symbol differs
+    /// from an empty one.
+    fn content(self) -> (&'t str, bool) {
+        (self.as_str(), !self.is_missing())
+    }
+
+    #[cold]
+    fn has_content_of(self, other: Self) -> bool {
+        self.content() == other.content()
+    }
 }
 
 impl Deref for Symbol<'_> {
@@ -235,7 +278,11 @@ impl Deref for Symbol<'_> {
 impl PartialEq for Symbol<'_> {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
+        if std::ptr::eq(self.table, other.table) {
+            self.id == other.id
+        } else {
+            self.has_content_of(*other)
+        }
     }
 }
 
@@ -256,13 +303,14 @@ impl PartialOrd for Symbol<'_> {
 /// Symbols sort as their texts do.
 impl Ord for Symbol<'_> {
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        (self.as_str(), self.id).cmp(&(other.as_str(), other.id))
+        self.content().cmp(&other.content())
     }
 }
 
 impl Hash for Symbol<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.id.hash(state);
+        // A key follows from the text alone, so it is the same in every table.
+        Hash::hash(&self.table.borrow().keys[self.id.index()], state);
     }
 }
 

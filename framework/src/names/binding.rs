@@ -7,11 +7,16 @@ use crate::{Context, Span, Symbol};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding<R> {
     /// The defining name, or the import that failed. Empty for a predefined name.
-    span: Span,
-    def: Option<R>,
+    pub(super) span: Span,
+    pub(super) def: Option<R>,
 }
 
 impl<R> Binding<R> {
+    /// What a name at `span` is bound to if its import has failed.
+    pub fn faulty(span: Span) -> Self {
+        Binding { span, def: None }
+    }
+
     /// The definition, unless the name is predefined or faulty.
     #[inline]
     pub fn def(self) -> Option<R> {
@@ -34,9 +39,9 @@ impl<R> Binding<R> {
 /// A definition that has yet to be put into an environment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entry<'t, R> {
-    name: Symbol<'t>,
-    binding: Binding<R>,
-    may_repeat: bool,
+    pub(super) name: Symbol<'t>,
+    pub(super) binding: Binding<R>,
+    pub(super) may_repeat: bool,
 }
 
 impl<'t, R> Entry<'t, R> {
@@ -44,6 +49,13 @@ impl<'t, R> Entry<'t, R> {
     #[inline]
     pub fn new(name: Symbol<'t>, span: Span, def: R, may_repeat: bool) -> Self {
         Entry { name, binding: Binding { span, def: Some(def) }, may_repeat }
+    }
+
+    /// The same, but [faulty](Binding::is_faulty) if the import that it stands for `has_failed`.
+    #[must_use]
+    pub fn faulty_if(mut self, has_failed: bool) -> Self {
+        self.binding.def.take_if(|_| has_failed);
+        self
     }
 }
 
@@ -147,7 +159,11 @@ pub fn undefined<'t, D: Copy>(
     searched: Option<Env<'t, D>>,
     place: &str,
 ) {
-    if let Some(env) = searched.filter(|_| !name.is_missing()) {
+    if let Some(env) = searched.filter(|env| !name.is_missing() && !env.may_lack_names()) {
+        if let Some(file) = env.private_in(name) {
+            cx.error(span, format_args!("`{name}` is private to `{file}`")).code("name");
+            return;
+        }
         let help = env.similar(cx, name).map(|similar| format!("did you mean `{similar}`?"));
         cx.error(span, format_args!("cannot find `{name}` {place}")).code("name").maybe_help(help);
     }
@@ -159,7 +175,7 @@ pub fn echo(cx: &Context<'_>, (name, span): (Symbol<'_>, Span), original: (Symbo
     if name.is_missing() || expected.is_missing() {
         return;
     }
-    if name.id() != expected.id() {
+    if name.as_str() != expected.as_str() {
         cx.error(span, format_args!("expected `{expected}`, found `{name}`"))
             .code("name")
             .label(original, "it must repeat this name");

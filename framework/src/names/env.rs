@@ -3,8 +3,9 @@
 use std::fmt;
 use std::ptr;
 
+use super::beneath::Beneath;
 use super::table::{Link, Table, ancestors, depth};
-use crate::{Context, Symbol, SymbolId};
+use crate::{Context, Symbol};
 
 /// The names that are visible at one point, each with a `D`.
 ///
@@ -12,14 +13,16 @@ use crate::{Context, Symbol, SymbolId};
 /// answers as before. Defining and looking up take constant time when environments are used in
 /// the order of a walk over the tree, and logarithmic time in any other order.
 pub struct Env<'t, D> {
-    last: Link<'t, D>,
-    scope: &'t Scope<'t, D>,
+    pub(super) last: Link<'t, D>,
+    pub(super) scope: &'t Scope<'t, D>,
 }
 
-struct Scope<'t, D> {
-    table: &'t Table<'t, D>,
+pub(super) struct Scope<'t, D> {
+    pub table: &'t Table<'t, D>,
     /// How many definitions lie outside it.
-    floor: u32,
+    pub floor: u32,
+    /// Whether it goes on with the innermost scope of what lies beneath the table.
+    pub continues_beneath: bool,
     opened: Option<&'t Opened<'t, D>>,
 }
 
@@ -34,15 +37,20 @@ struct Opened<'t, D> {
 impl<'t, D: Copy + 't> Env<'t, D> {
     /// One scope with no names.
     pub fn new(cx: &Context<'t>) -> Self {
-        let table = cx.bump().alloc(Table::new(cx.bump()));
-        Env { last: None, scope: cx.bump().alloc(Scope { table, floor: 0, opened: None }) }
+        Env::above(cx, None)
+    }
+
+    pub(super) fn above(cx: &Context<'t>, beneath: Option<&'t Beneath<'t, D>>) -> Self {
+        let table = cx.bump().alloc(Table::new(cx.bump(), beneath));
+        let scope = Scope { table, floor: 0, continues_beneath: beneath.is_some(), opened: None };
+        Env { last: None, scope: cx.bump().alloc(scope) }
     }
 
     /// A new, empty scope inside this one.
     #[inline]
     #[must_use]
     pub fn nested(self) -> Self {
-        self.with_scope(Scope { floor: depth(self.last), ..*self.scope })
+        self.with_scope(Scope { floor: depth(self.last), continues_beneath: false, ..*self.scope })
     }
 
     #[inline]
@@ -56,12 +64,11 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     #[inline]
     #[must_use]
     pub fn define(self, name: Symbol<'t>, value: D) -> Self {
-        if name.is_missing() { self } else { self.define_id(name.id(), value) }
-    }
-
-    #[inline]
-    fn define_id(self, name: SymbolId, value: D) -> Self {
-        Env { last: Some(self.scope.table.push(self.last, name, value)), scope: self.scope }
+        if name.is_missing() {
+            return self;
+        }
+        let table = self.scope.table;
+        Env { last: Some(table.push(self.last, table.id_of(name), value)), scope: self.scope }
     }
 
     /// Makes the definitions of another environment visible, as `import m.*` does.
@@ -83,9 +90,9 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     pub fn inherit(cx: &Context<'t>, bases: impl IntoIterator<Item = Self>) -> Self {
         let mut bases = bases.into_iter();
         let mut all = bases.next().unwrap_or_else(|| Env::new(cx));
-        for node in bases.flat_map(|base| ancestors(base.last)) {
-            if all.scope.table.find(all.last, node.name, 0).is_none() {
-                all = all.define_id(node.name, node.value);
+        for (name, value) in bases.flat_map(Env::definitions) {
+            if all.lookup_unopened(name).is_none() {
+                all = all.define(name, value);
             }
         }
         all
@@ -94,44 +101,83 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     /// The definition of `name` that is visible here.
     #[inline(always)]
     pub fn lookup(self, name: Symbol<'t>) -> Option<D> {
-        let mut found = self.scope.table.find(self.last, name.id(), 0);
-        if self.scope.opened.is_some() {
-            found = self.lookup_opened(name.id(), depth(found)).or(found);
+        let found = self.find(name, 0);
+        if self.scope.opened.is_some()
+            && let Some(value) = self.lookup_opened(name, depth(found))
+        {
+            return Some(value);
         }
-        found.map(|node| node.value)
+        found.map(|node| node.value).or_else(|| self.scope.table.beneath?.lookup(name))
+    }
+
+    /// The latest definition of `name` in its own table that is deeper than `floor`.
+    #[inline(always)]
+    pub(super) fn find(self, name: Symbol<'t>, floor: u32) -> Link<'t, D> {
+        self.scope.table.find(self.last, self.scope.table.id_of(name), floor)
+    }
+
+    /// As [`Env::lookup`], but not in the environments that it has opened.
+    fn lookup_unopened(self, name: Symbol<'t>) -> Option<D> {
+        self.find(name, 0).map(|node| node.value).or_else(|| self.scope.table.beneath?.lookup(name))
+    }
+
+    /// As [`Env::lookup`], but goes on to the hidden definitions until `accepts` takes one.
+    pub fn lookup_where(self, name: Symbol<'t>, accepts: impl Fn(D) -> bool) -> Option<D> {
+        let mut own = self.find(name, 0);
+        let mut opened = self.opened().peekable();
+        loop {
+            while let Some(other) = opened.next_if(|other| other.floor >= depth(own)) {
+                let found = (other.names)().and_then(|env| env.lookup_unopened(name));
+                if found.is_some_and(&accepts) {
+                    return found;
+                }
+            }
+            match own {
+                Some(node) if accepts(node.value) => return Some(node.value),
+                Some(node) => own = self.scope.table.hidden_by(node),
+                None => return self.scope.table.beneath?.lookup(name).filter(|&it| accepts(it)),
+            }
+        }
     }
 
     /// Looks in the opened environments that hide a definition at `depth`.
     #[inline(never)]
-    fn lookup_opened(self, name: SymbolId, depth: u32) -> Link<'t, D> {
+    fn lookup_opened(self, name: Symbol<'t>, depth: u32) -> Option<D> {
         let hiding = self.opened().take_while(|opened| opened.floor >= depth);
         let mut others = hiding.filter_map(|opened| (opened.names)());
-        others.find_map(|env| env.scope.table.find(env.last, name, 0))
+        others.find_map(|env| env.lookup_unopened(name))
     }
 
     fn opened(self) -> impl Iterator<Item = &'t Opened<'t, D>> {
         std::iter::successors(self.scope.opened, |opened| opened.earlier)
     }
 
+    /// It, and the environments that it has opened.
+    pub(super) fn with_opened(self) -> impl Iterator<Item = Self> {
+        std::iter::once(self).chain(self.opened().filter_map(|opened| (opened.names)()))
+    }
+
     /// The latest definition of `name` in the innermost scope.
     #[inline]
     pub fn lookup_local(self, name: Symbol<'t>) -> Option<D> {
-        self.scope.table.find(self.last, name.id(), self.scope.floor).map(|node| node.value)
+        let own = self.find(name, self.scope.floor).map(|node| node.value);
+        own.or_else(|| self.continued()?.lookup_local(name))
     }
 
     /// The definitions of the innermost scope, in the order in which they were made.
-    pub fn locals(self, cx: &'t Context<'t>) -> Vec<(Symbol<'t>, D)> {
+    pub fn locals(self, _cx: &'t Context<'t>) -> Vec<(Symbol<'t>, D)> {
         let nodes = ancestors(self.last).take_while(|node| node.depth > self.scope.floor);
-        let mut locals = Vec::from_iter(nodes.map(|node| (cx.symbol(node.name), node.value)));
+        let mut locals =
+            Vec::from_iter(nodes.map(|node| (self.scope.table.name_of(node), node.value)));
+        locals.extend(self.continued().into_iter().flat_map(Beneath::locals));
         locals.reverse();
         locals
     }
 
     /// The visible name that is most like `name`, if one is close enough to be what was meant.
     pub fn similar(self, cx: &'t Context<'t>, name: Symbol<'t>) -> Option<Symbol<'t>> {
-        let others = self.opened().filter_map(|opened| (opened.names)());
-        let nodes = std::iter::once(self).chain(others).flat_map(|env| ancestors(env.last));
-        super::similar::most_similar(cx, &name, nodes.map(|node| cx.symbol(node.name)))
+        let names = self.with_opened().flat_map(Env::definitions).map(|(name, _)| name);
+        super::similar::most_similar(cx, &name, names)
     }
 }
 

@@ -3,6 +3,7 @@
 //! [`Env`] is the data structure, for any kind of definition. The roles of the library module
 //! `names` keep [`Binding`]s in it, and record what they find in the [`Index`].
 
+mod beneath;
 mod binding;
 mod env;
 mod index;

@@ -12,8 +12,9 @@ use std::ptr;
 use bumpalo::Bump;
 use bumpalo::collections::Vec as BumpVec;
 
+use super::beneath::Beneath;
 use super::snapshot::Snapshot;
-use crate::SymbolId;
+use crate::{Interner, Symbol, SymbolId};
 
 /// Only definitions whose depth is a multiple of this get a snapshot.
 const SPACING: u32 = 8;
@@ -62,16 +63,49 @@ pub(super) struct Table<'t, D> {
     slots: Cell<&'t [Cell<Link<'t, D>>]>,
     path: RefCell<BumpVec<'t, Undo<'t, D>>>,
     bump: &'t Bump,
+    /// Where the numbers of its names count: the table of the first symbol that it met.
+    symbols: Cell<Option<&'t RefCell<Interner<'t>>>>,
+    /// The definitions that come before all of its own.
+    pub beneath: Option<&'t Beneath<'t, D>>,
 }
 
 impl<'t, D: Copy> Table<'t, D> {
-    pub fn new(bump: &'t Bump) -> Self {
+    pub fn new(bump: &'t Bump, beneath: Option<&'t Beneath<'t, D>>) -> Self {
         Table {
             end: Cell::new(None),
             slots: Cell::new(bump.alloc_slice_fill_default(2 * SLACK)),
             path: RefCell::new(BumpVec::new_in(bump)),
             bump,
+            symbols: Cell::new(None),
+            beneath,
         }
+    }
+
+    /// The number that `name` has here, whichever evaluation it comes from.
+    #[inline(always)]
+    pub fn id_of(&self, name: Symbol<'t>) -> SymbolId {
+        match self.symbols.get() {
+            Some(symbols) if ptr::eq(symbols, name.table()) => name.id(),
+            _ => self.id_of_stranger(name),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn id_of_stranger(&self, name: Symbol<'t>) -> SymbolId {
+        let symbols = self.symbols.get().unwrap_or(name.table());
+        self.symbols.set(Some(symbols));
+        name.moved_to(symbols).id()
+    }
+
+    /// The name that `node` defines.
+    pub fn name_of(&self, node: &Node<'t, D>) -> Symbol<'t> {
+        Symbol::new(node.name, self.symbols.get().expect("a definition's name was numbered here"))
+    }
+
+    /// The definition that `node` hides. The active path stays as it is.
+    pub fn hidden_by(&self, node: &Node<'t, D>) -> Link<'t, D> {
+        self.find_off_path(node.parent, node.name, 0)
     }
 
     #[inline]

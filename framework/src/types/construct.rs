@@ -137,16 +137,18 @@ impl Constructor {
         ty
     }
 
-    fn make<'t>(
+    pub(super) fn make<'t>(
         self,
         cx: &Context<'t>,
         size: Option<i64>,
         result: Option<Type<'t>>,
         compute: impl Fn() -> &'t [Part<'t>] + Copy + 't,
     ) -> Type<'t> {
-        let id = cx.fresh() as u64;
-        let body = cx.bump().alloc(Lazy { compute, parts: Cell::new(None), class: Cell::new(id) });
-        let constructed = Some(Constructed { constructor: self, size, result, body });
+        let body = cx.bump().alloc(Lazy { compute, parts: Cell::new(None), class: Cell::new(0) });
+        let id = std::ptr::from_ref(body).addr() as u64;
+        body.class.set(id);
+        let serial = cx.fresh();
+        let constructed = Some(Constructed { constructor: self, serial, size, result, body });
         Type(cx.alloc(TypeData { id, name: "", constructed }))
     }
 }

@@ -12,29 +12,54 @@ use crate::Context;
 ///
 /// Attach a type where it is made and pass on the result: whoever holds the type then finds its
 /// entry, in whatever order the attributes are evaluated.
-pub struct Origins<'t, R>(&'t RefCell<BumpVec<'t, Option<R>>>);
+pub struct Origins<'t, R>(&'t Table<'t, R>);
+
+struct Table<'t, R> {
+    /// By serial number. Types of different evaluations may share one, so each has a list.
+    lists: RefCell<BumpVec<'t, Option<&'t Attached<'t, R>>>>,
+    /// Knows the origins of the types that other files have made.
+    elsewhere: Option<&'t dyn Fn(Type<'t>) -> Option<R>>,
+}
+
+struct Attached<'t, R> {
+    id: u64,
+    origin: R,
+    earlier: Option<&'t Attached<'t, R>>,
+}
 
 impl<'t, R: Copy> Origins<'t, R> {
     /// An empty table.
     pub fn new(cx: &Context<'t>) -> Self {
-        Origins(cx.bump().alloc(RefCell::new(BumpVec::new_in(cx.bump()))))
+        Origins::with_fallback(cx, None)
+    }
+
+    pub(super) fn with_fallback(
+        cx: &Context<'t>,
+        elsewhere: Option<&'t dyn Fn(Type<'t>) -> Option<R>>,
+    ) -> Self {
+        let lists = RefCell::new(BumpVec::new_in(cx.bump()));
+        Origins(cx.bump().alloc(Table { lists, elsewhere }))
     }
 
     /// Records the origin of the newly constructed `ty`, and gives `ty` back.
     #[must_use]
     pub fn attach(self, ty: Type<'t>, origin: R) -> Type<'t> {
         if let Some(serial) = ty.serial() {
-            let mut origins = self.0.borrow_mut();
-            let length = origins.len().max(serial + 1);
-            origins.resize(length, None);
-            origins[serial] = Some(origin);
+            let mut lists = self.0.lists.borrow_mut();
+            let length = lists.len().max(serial + 1);
+            lists.resize(length, None);
+            let attached = Attached { id: ty.0.id, origin, earlier: lists[serial] };
+            lists[serial] = Some(lists.bump().alloc(attached));
         }
         ty
     }
 
     /// The origin of `ty`, under any of its names.
     pub fn get(self, ty: Type<'t>) -> Option<R> {
-        *self.0.borrow().get(ty.serial()?)?
+        let latest = self.0.lists.borrow().get(ty.serial()?).copied().flatten();
+        let mut list = std::iter::successors(latest, |attached| attached.earlier);
+        let own = list.find(|attached| attached.id == ty.0.id).map(|attached| attached.origin);
+        own.or_else(|| (self.0.elsewhere?)(ty))
     }
 }
 

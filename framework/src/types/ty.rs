@@ -18,7 +18,8 @@ pub struct Type<'t>(pub(super) &'t TypeData<'t>);
 #[doc(hidden)]
 #[derive(Clone, Copy)]
 pub struct TypeData<'t> {
-    /// The serial number of a constructed type, or a hash of a basic one's name with `BASIC` set.
+    /// The address of a constructed type's body, which no type of any evaluation shares, or a hash
+    /// of a basic one's name with `BASIC` set.
     pub(super) id: u64,
     /// What messages call it, or nothing if they spell it out.
     pub(super) name: &'t str,
@@ -30,6 +31,7 @@ const BASIC: u64 = 1 << 63;
 #[derive(Clone, Copy)]
 pub(super) struct Constructed<'t> {
     pub constructor: Constructor,
+    pub serial: usize,
     pub size: Option<i64>,
     pub result: Option<Type<'t>>,
     pub body: &'t dyn Body,
@@ -114,7 +116,7 @@ impl<'t> Type<'t> {
 
     /// The number that a constructed type drew from [`Context::fresh`], to name it in output.
     pub fn serial(self) -> Option<usize> {
-        self.0.constructed.map(|_| self.0.id as usize)
+        self.0.constructed.map(|made| made.serial)
     }
 
     /// The size that it was [made with](Constructor::sized).
@@ -167,7 +169,9 @@ impl Hash for Type<'_> {
         match self.0.constructed {
             // The parts may be recursive, or not be known yet.
             Some(made) if self.is_structural() => (made.constructor, made.size).hash(state),
-            _ => self.0.id.hash(state),
+            // An address would make the order in a hash map differ from run to run.
+            Some(made) => (made.serial as u64).hash(state),
+            None => self.0.id.hash(state),
         }
     }
 }
