@@ -115,13 +115,20 @@ fn write_run(fused: Option<&fuse::Table>, has_token_source: bool, out: &mut Writ
             Some(_) => "attempt(start, source, &mut tokens, &mut builder)",
             None => "pf::parse::attempt(&TABLE, start, text, &mut tokens, &mut builder)",
         };
-        out.line("let (mut tokens, mut builder) = (scanner::Scanner::new(text), Builder::new(arenas, text));");
+        out.line("let (mut tokens, mut builder) = begin(arenas, text);");
         out.open(format!("if let Some(outcome) = {attempt} {{"));
         out.line("return (builder, outcome);").close("}");
     }
-    out.line("let (mut tokens, mut builder) = (scanner::Scanner::new(text), Builder::new(arenas, text));");
+    out.line("let (mut tokens, mut builder) = begin(arenas, text);");
     out.line("let outcome = pf::parse::recover(&TABLE, start, text, &mut tokens, &mut builder);");
     out.line("(builder, outcome)").close("}");
+    out.blank().lines(
+        "fn begin<'t>(arenas: &'t tree::Arenas<'t>, text: &'t str) -> (scanner::Scanner<'t>, Builder<'t>) {
+    let (tokens, mut builder) = (scanner::Scanner::new(text), Builder::new(arenas, text));
+    builder.converter.pass_over(pf::scan::Tokens::broken(&tokens));
+    (tokens, builder)
+}",
+    );
 }
 
 fn function_name(chain: &[ProductionId]) -> String {

@@ -62,6 +62,8 @@ fn write_front(out: &mut Writer, lexicon: &Lexicon) {
     out.line("pf::scan::Tokens::next(&mut self.0)").close("}").blank();
     out.open("fn reduced(&mut self, rule: &str, span: pf::Span) {");
     out.line("pf::scan::Tokens::reduced(&mut self.0, rule, span);").close("}").blank();
+    out.open("fn broken(&self) -> pf::scan::BrokenTokens {");
+    out.line("pf::scan::Tokens::broken(&self.0)").close("}").blank();
     out.open("fn take_diagnostics(&mut self) -> ::std::vec::Vec<pf::Diagnostic> {");
     out.line("pf::scan::Tokens::take_diagnostics(&mut self.0)");
     out.close("}").close("}");

@@ -66,7 +66,7 @@ pub(super) fn escape(
 }
 
 /// Whether `config` takes `terminals`, up to the end if that is among them.
-fn takes(graph: &mut Graph<'_>, config: Config, terminals: &[Terminal]) -> bool {
+pub(super) fn takes(graph: &mut Graph<'_>, config: Config, terminals: &[Terminal]) -> bool {
     let count = terminals.iter().position(|&it| it == END).map_or(terminals.len(), |end| end + 1);
     let mark = graph.mark();
     let last = terminals[..count].iter().try_fold(config, |config, &it| graph.step(config, it));

@@ -2,7 +2,7 @@
 
 use super::forest::{Forest, Step};
 use super::graph::{Config, Graph};
-use super::{Action, Builder, Frame, Phrase, Production, State, Table, ambiguity};
+use super::{Action, Builder, Frame, Phrase, Production, State, Table, ambiguity, report};
 use crate::scan::{END, Lexeme};
 use crate::{Diagnostic, Span};
 
@@ -71,6 +71,19 @@ impl<'a> Machine<'a> {
                 }
             }
         }
+    }
+
+    /// The token of the text that the last one closes, if there is one and no reading is in doubt.
+    pub(super) fn opener(&self, names: &[&str]) -> Option<Lexeme> {
+        if self.fork.is_some() {
+            return None;
+        }
+        self.table.items(self.state).iter().find_map(|&[production, read]| {
+            let (rhs, read) = (self.table.rhs(production), read as usize);
+            let place = report::opener_of(read.checked_sub(1)?, rhs, names)?;
+            let span = self.stack[self.stack.len() - read + place].span;
+            (!span.is_empty()).then_some(Lexeme::new(rhs[place], span))
+        })
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! The wording of syntax errors.
 
 use crate::Span;
-use crate::scan::{END, Lexeme, STRAY, Terminal, describe_stray};
+use crate::scan::{END, Lexeme, STRAY, Terminal, describe_stray, visible};
 
 /// How many characters a quotation shows of each end of a long text.
 const SHOWN: usize = 20;
@@ -23,16 +23,8 @@ pub(super) fn abridge(text: &str) -> String {
     let head = text.char_indices().nth(SHOWN).map_or(text.len(), |(at, _)| at);
     let tail = text.char_indices().nth_back(SHOWN - 1).map_or(0, |(at, _)| at);
     let kept = if head + 5 < tail { &[&text[..head], "...", &text[tail..]][..] } else { &[text] };
-    let words: Vec<_> = kept.iter().flat_map(|piece| piece.split_whitespace()).collect();
-    let mut shown = String::new();
-    for character in words.join(" ").chars() {
-        if character.is_control() {
-            shown.extend(character.escape_debug());
-        } else {
-            shown.push(character);
-        }
-    }
-    shown
+    let words: Vec<_> = kept.iter().flat_map(|piece| piece.split_ascii_whitespace()).collect();
+    visible(&words.join(" "))
 }
 
 /// `text` in backquotes.
@@ -47,11 +39,23 @@ pub(super) fn quote(text: &str) -> String {
 /// One place where a repair changed the text.
 pub(super) struct Change {
     pub(super) inserted: Vec<Terminal>,
-    pub(super) deleted: Option<Span>,
+    pub(super) deleted: Vec<Lexeme>,
+    /// The tokens of the text that the inserted ones close.
+    pub(super) openers: Vec<Lexeme>,
     /// The end of the token before it.
     pub(super) after: u32,
     /// The token after it.
     pub(super) before: Lexeme,
+}
+
+impl Change {
+    pub(super) fn deleted_span(&self) -> Option<Span> {
+        span_of(&self.deleted)
+    }
+}
+
+fn span_of(tokens: &[Lexeme]) -> Option<Span> {
+    tokens.iter().map(|token| token.span).reduce(Span::to)
 }
 
 /// Names the tokens of one text.
@@ -70,6 +74,7 @@ impl Wording<'_> {
         let text = self.slice(token.span);
         match self.names.get(token.terminal as usize).filter(|_| token.terminal != STRAY) {
             None => describe_stray(text),
+            Some(name) if text.is_empty() && name.starts_with('`') => format!("implied {name}"),
             Some(&name) if text.is_empty() => name.to_owned(),
             Some(name) if name.starts_with('`') => quote(text),
             Some(name) => format!("{name} {}", quote(text)),
@@ -83,6 +88,19 @@ impl Wording<'_> {
         expected(&viable.iter().map(|&terminal| self.names[terminal as usize]).collect::<Vec<_>>())
     }
 
+    /// The text of `tokens`, with names for those that have none: "`if a:` Indent `b`".
+    fn stretch(&self, tokens: &[Lexeme]) -> Option<String> {
+        let runs = tokens.chunk_by(|a, b| !a.span.is_empty() && !b.span.is_empty());
+        if runs.clone().count() > LISTED && tokens.iter().any(|token| !token.span.is_empty()) {
+            return span_of(tokens).map(|span| quote(self.slice(span)));
+        }
+        let shown = runs.take(LISTED).map(|run| match span_of(run) {
+            Some(span) if !span.is_empty() => quote(self.slice(span)),
+            _ => self.token(run[0]),
+        });
+        shown.reduce(|all, next| format!("{all} {next}"))
+    }
+
     /// "assumed `;` before `}`"
     pub(super) fn assumption(&self, change: &Change) -> String {
         let shown = change.inserted.iter().take(LISTED);
@@ -90,7 +108,7 @@ impl Wording<'_> {
         if change.inserted.len() > LISTED {
             inserted += &format!(" and {} more tokens", change.inserted.len() - LISTED);
         }
-        match change.deleted.map(|span| quote(self.slice(span))) {
+        match self.stretch(&change.deleted) {
             Some(deleted) if inserted.is_empty() => format!("assumed that {deleted} is not there"),
             Some(deleted) => format!("assumed {inserted} in place of {deleted}"),
             None if change.before.terminal == END => format!("assumed {inserted} at the end"),

@@ -5,13 +5,15 @@
 
 use std::collections::VecDeque;
 
-use super::escape::{completion, escape};
+use super::escape::{completion, escape, takes};
 use super::graph::{Config, Graph};
+use super::lookahead::Lookahead;
 use super::machine::{Machine, Status};
 use super::message::{Change, Wording};
+use super::report::Refusal;
 use super::search::{Edit, Repair, Site, search};
 use super::{Builder, Outcome, State, Table};
-use crate::scan::{END, Lexeme, Terminal, Tokens};
+use crate::scan::{END, Lexeme, STRAY, Terminal, Tokens};
 use crate::{Diagnostic, Span};
 
 /// How many tokens before an error a repair may change.
@@ -20,6 +22,8 @@ const BEHIND: usize = 40;
 const AHEAD: usize = 500;
 /// The same for a token source, which hears nothing of the parser while it is read ahead.
 const AHEAD_OF_SOURCE: usize = 12;
+/// If so many tokens parse after stray characters, dropping those needs no search.
+const AFTER_STRAY: usize = 12;
 /// After this many syntax errors the rest of the text is skipped.
 const MOST_ERRORS: usize = 1000;
 /// The steps that the search may take for one error, while the total lasts, and afterwards.
@@ -48,7 +52,7 @@ pub fn recover(
     let mut graph = Graph::new(table);
     let mut recovery = Recovery {
         table,
-        tokens,
+        input: Lookahead::new(tokens),
         builder,
         wording: Wording { text, names },
         insertable,
@@ -57,17 +61,17 @@ pub fn recover(
         machine: Machine::new(table, start, text),
         status: Status::Hungry,
         behind: VecDeque::new(),
-        ahead: VecDeque::new(),
         built_up_to: None,
         errors: 0,
         repair_work: 0,
+        stray_work: 0,
         faults: Vec::new(),
         outcome: Outcome::default(),
     };
     recovery.run();
-    let Recovery { mut outcome, mut machine, mut faults, status, tokens, .. } = recovery;
+    let Recovery { mut outcome, mut machine, mut faults, status, input, .. } = recovery;
     outcome.has_tree = status == Status::Accepted;
-    faults.extend(tokens.take_diagnostics());
+    faults.extend(input.tokens.take_diagnostics());
     outcome.add_token_faults(faults);
     // An ambiguity in text that a repair has changed may be the repair's own.
     outcome.sort();
@@ -81,7 +85,7 @@ pub fn recover(
 
 struct Recovery<'a> {
     table: &'a Table<'a>,
-    tokens: &'a mut dyn Tokens,
+    input: Lookahead<'a>,
     builder: &'a mut dyn Builder,
     wording: Wording<'a>,
     insertable: Vec<Terminal>,
@@ -92,12 +96,12 @@ struct Recovery<'a> {
     status: Status,
     /// The tokens that only the recogniser has taken, each with the configuration before it.
     behind: VecDeque<(Config, Lexeme)>,
-    /// The tokens that have been scanned and not taken.
-    ahead: VecDeque<Lexeme>,
     /// The end of the last token that the machine has taken.
     built_up_to: Option<u32>,
     errors: usize,
     repair_work: u64,
+    /// The steps spent on stray characters that needed no search. They never end a parse.
+    stray_work: u64,
     /// What the scanner has reported.
     faults: Vec<Diagnostic>,
     outcome: Outcome,
@@ -107,14 +111,14 @@ impl Recovery<'_> {
     fn run(&mut self) {
         let lag = if self.table.has_token_source { 0 } else { BEHIND };
         while self.status == Status::Hungry {
-            let token = self.ahead.pop_front().unwrap_or_else(|| self.tokens.next());
+            let token = self.input.next();
             if self.graph.is_overworked(token.span.end) {
                 return self.refuse_ambiguity(token);
             }
             if self.take(token) {
                 self.build(if token.terminal == END { 0 } else { lag });
             } else {
-                self.ahead.push_front(token);
+                self.input.put_back(token);
                 self.mend(token);
             }
         }
@@ -148,7 +152,7 @@ impl Recovery<'_> {
             }
             for (rule, span) in self.machine.finished.drain(..) {
                 let name = self.wording.names[(self.table.terminals + rule) as usize];
-                self.tokens.reduced(name, span);
+                self.input.tokens.reduced(name, span);
             }
         }
     }
@@ -156,75 +160,85 @@ impl Recovery<'_> {
     /// Reports that `token` cannot come next, and gets past it.
     fn mend(&mut self, token: Lexeme) {
         let work = self.graph.work;
-        let mark = self.graph.mark();
-        let viable =
-            (0..self.table.terminals).filter(|&it| self.graph.step(self.config, it).is_some());
-        let viable: Vec<Terminal> = viable.collect();
-        self.graph.rewind(mark);
-        let headline = format!("unexpected {}", self.wording.token(token));
-        let mut error = Diagnostic::error(token.span, headline)
-            .code("syntax")
-            .caption(self.wording.expected(&viable));
+        let is_droppable = token.terminal == STRAY && self.parses_without_next();
+        let lists_viable = !is_droppable || self.stray_work < TOTAL_SEARCH_WORK;
+        let after = self.behind.back().map(|(_, last)| last.span.end).or(self.built_up_to);
+        let refusal = Refusal { token, viable: lists_viable.then(|| self.viable()), after };
 
-        self.errors += 1;
-        let gives_up = self.errors >= MOST_ERRORS || self.repair_work > MOST_REPAIR_WORK;
-        let repair = if gives_up { self.skip_rest() } else { self.find_repair() };
-        self.repair_work += self.graph.work - work;
+        self.errors += usize::from(!is_droppable);
+        let is_exhausted = self.errors >= MOST_ERRORS || self.repair_work > MOST_REPAIR_WORK;
+        let gives_up = is_exhausted && !is_droppable;
+        let repair = if is_droppable {
+            Some(Repair { back: 0, edits: vec![Edit::Delete] })
+        } else if gives_up {
+            self.skip_rest()
+        } else {
+            self.find_repair()
+        };
+        let account = if is_droppable { &mut self.stray_work } else { &mut self.repair_work };
+        *account += self.graph.work - work;
         self.graph.work = work;
         let Some(repair) = repair else {
             self.status = Status::Stuck;
+            let error = refusal.report(&self.wording, &[], false);
             return self.outcome.diagnostics.push(error.note("found no way to go on from here"));
         };
-        for (index, change) in self.apply(&repair).into_iter().enumerate() {
-            let place = change.deleted.unwrap_or(Span::at(change.after));
-            self.outcome.repairs.push(place);
-            // An invented token gives its neighbour on the same line a meaning nobody intended.
-            let gap = Span::new(place.end, change.before.span.start);
-            if self.wording.text.get(gap.range()).is_some_and(|gap| !gap.contains('\n')) {
-                self.outcome.repairs.push(Span::at(gap.end));
-            }
-            let assumption = self.wording.assumption(&change);
-            error = if repair.back > 0 || index > 0 {
-                error.label(change.deleted.unwrap_or(change.before.span), assumption)
-            } else {
-                error.note(assumption)
-            };
-        }
+        let changes = self.apply(&repair);
+        changes.iter().for_each(|change| self.note_repair(change));
+        let mut error = refusal.report(&self.wording, &changes, repair.back > 0);
         if gives_up {
             error = error.note("too many syntax errors: the rest of the text is skipped");
         }
         // What the scanner has reported, an unclosed comment for one, explains this error.
-        self.faults.extend(self.tokens.take_diagnostics());
+        self.faults.extend(self.input.tokens.take_diagnostics());
         let explains = |fault: &Diagnostic| fault.is_error() && fault.span.contains(token.span);
-        if gives_up || !self.faults.iter().any(explains) {
+        if gives_up || is_droppable || !self.faults.iter().any(explains) {
             self.outcome.diagnostics.push(error);
+        }
+    }
+
+    fn parses_without_next(&mut self) -> bool {
+        takes(&mut self.graph, self.config, &self.input.terminals(1 + AFTER_STRAY)[1..])
+    }
+
+    fn viable(&mut self) -> Vec<Terminal> {
+        let all = 0..self.table.terminals;
+        all.filter(|&terminal| takes(&mut self.graph, self.config, &[terminal])).collect()
+    }
+
+    fn note_repair(&mut self, change: &Change) {
+        let place = change.deleted_span().unwrap_or(Span::at(change.after));
+        self.outcome.repairs.push(place);
+        // An invented token gives its neighbour on the same line a meaning nobody intended.
+        let gap = Span::new(place.end, change.before.span.start);
+        if self.wording.text.get(gap.range()).is_some_and(|gap| !gap.contains('\n')) {
+            self.outcome.repairs.push(Span::at(gap.end));
         }
     }
 
     fn find_repair(&mut self) -> Option<Repair> {
         let reach = if self.table.has_token_source { AHEAD_OF_SOURCE } else { AHEAD };
-        peek(&mut self.ahead, self.tokens, reach);
-        let taken = self.behind.iter().map(|(_, token)| token);
-        let input: Vec<_> =
-            taken.chain(self.ahead.iter().take(reach)).map(|it| it.terminal).collect();
+        let taken = self.behind.iter().map(|(_, token)| token.terminal);
+        let input: Vec<_> = taken.chain(self.input.terminals(reach)).collect();
         let configs: Vec<_> = self.behind.iter().map(|it| it.0).chain([self.config]).collect();
-        let text = |token: &Lexeme| self.wording.text.get(token.span.range());
-        let is_doubled = self.behind.back().is_some_and(|it| text(&it.1) == text(&self.ahead[0]));
+        let text = |token: Lexeme| self.wording.text.get(token.span.range());
+        let refused = text(self.input.peek(0));
+        let is_doubled = self.behind.back().is_some_and(|&(_, last)| text(last) == refused);
         let insertable = &self.insertable;
         let site = Site { input: &input, configs: &configs, insertable, is_doubled };
         let is_late = self.repair_work > TOTAL_SEARCH_WORK;
         let budget = if is_late { LATE_SEARCH_WORK } else { SEARCH_WORK };
         search(&mut self.graph, &site, budget).or_else(|| {
-            let mut input = |at: usize| peek(&mut self.ahead, self.tokens, at).terminal;
+            let mut input = |at: usize| self.input.peek(at).terminal;
             let edits = escape(self.table, &mut self.graph, self.config, &mut input)?;
             Some(Repair { back: 0, edits })
         })
     }
 
     fn skip_rest(&mut self) -> Option<Repair> {
-        peek(&mut self.ahead, self.tokens, usize::MAX);
+        let rest = self.input.terminals(usize::MAX).len() - 1;
         let insertions = completion(self.table, &mut self.graph, self.config)?;
-        let deletions = std::iter::repeat_n(Edit::Delete, self.ahead.len() - 1);
+        let deletions = std::iter::repeat_n(Edit::Delete, rest);
         let edits = insertions.into_iter().map(Edit::Insert).chain(deletions).collect();
         Some(Repair { back: 0, edits })
     }
@@ -233,47 +247,47 @@ impl Recovery<'_> {
     fn apply(&mut self, repair: &Repair) -> Vec<Change> {
         for (config, token) in self.behind.drain(self.behind.len() - repair.back..).rev() {
             self.config = config;
-            self.ahead.push_front(token);
+            self.input.put_back(token);
         }
+        self.build(0);
+        let edited = self.input.take_edited(&repair.edits);
         let mut changes = Vec::new();
-        for (index, stretch) in repair.edits.split(|&edit| edit == Edit::Keep).enumerate() {
-            if index > 0 {
-                self.take_next();
+        for stretch in edited.split_inclusive(|&(edit, _)| edit == Edit::Keep) {
+            let (edits, kept) = match stretch {
+                [edits @ .., (Edit::Keep, kept)] => (edits, Some(*kept)),
+                edits => (edits, None),
+            };
+            if !edits.is_empty() {
+                let before = kept.unwrap_or_else(|| self.input.peek(0));
+                changes.push(self.change(edits, before));
             }
-            self.build(0);
-            let after = self.built_up_to.unwrap_or(self.ahead[0].span.start);
-            let (mut inserted, mut deleted) = (Vec::new(), None::<Span>);
-            for &edit in stretch {
-                if let Edit::Insert(terminal) = edit {
-                    inserted.push(terminal);
-                } else if let Some(Lexeme { span, .. }) = self.ahead.pop_front() {
-                    deleted = Some(deleted.map_or(span, |earlier| earlier.to(span)));
-                }
-            }
-            let place = Span::at(deleted.map_or(after, |deleted| deleted.start));
-            for &terminal in &inserted {
-                self.ahead.push_front(Lexeme::new(terminal, place));
-                self.take_next();
-                self.build(0);
-            }
-            if !stretch.is_empty() {
-                let before = peek(&mut self.ahead, self.tokens, 0);
-                changes.push(Change { inserted, deleted, after, before });
-            }
+            kept.into_iter().for_each(|kept| self.force(kept));
         }
         changes
     }
 
-    fn take_next(&mut self) {
-        let is_taken = self.ahead.pop_front().is_some_and(|token| self.take(token));
-        debug_assert!(is_taken, "a repair has been tried before it is made");
+    /// Makes some insertions and deletions, which the token `before` follows.
+    fn change(&mut self, edits: &[(Edit, Lexeme)], before: Lexeme) -> Change {
+        let after = self.built_up_to.unwrap_or(edits[0].1.span.start);
+        let deleted =
+            edits.iter().filter(|(edit, _)| *edit == Edit::Delete).map(|it| it.1).collect();
+        let mut change =
+            Change { inserted: Vec::new(), deleted, openers: Vec::new(), after, before };
+        let place = Span::at(change.deleted_span().map_or(after, |deleted| deleted.start));
+        for &(edit, _) in edits {
+            if let Edit::Insert(terminal) = edit {
+                self.force(Lexeme::new(terminal, place));
+                change.inserted.push(terminal);
+                change.openers.extend(self.machine.opener(&self.wording.names));
+            }
+        }
+        change
     }
-}
 
-/// The token `distance` places ahead, or the end if that comes first.
-fn peek(ahead: &mut VecDeque<Lexeme>, tokens: &mut dyn Tokens, distance: usize) -> Lexeme {
-    while ahead.len() <= distance && ahead.back().is_none_or(|last| last.terminal != END) {
-        ahead.push_back(tokens.next());
+    /// Takes and builds a token of a repair.
+    fn force(&mut self, token: Lexeme) {
+        let is_taken = self.take(token);
+        debug_assert!(is_taken, "a repair has been tried before it is made");
+        self.build(0);
     }
-    ahead[distance.min(ahead.len() - 1)]
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::fmt::Display;
 
 use super::{Outcome, message};
+use crate::scan::BrokenTokens;
 use crate::{Diagnostic, Interner, Parsed, Span, SymbolId, Token};
 
 #[cold]
@@ -110,17 +111,25 @@ impl<T> Iterator for Drain<'_, T> {
 
 impl<T> ExactSizeIterator for Drain<'_, T> {}
 
-/// Turns the text of tokens into their values. An empty token has its type's default.
+/// Turns the text of tokens into their values. An empty or a broken token has its type's default.
 pub struct Converter<'t> {
     text: &'t str,
     symbols: Interner<'t>,
     faults: Vec<Diagnostic>,
+    broken: BrokenTokens,
 }
 
 impl<'t> Converter<'t> {
     /// For the tokens of `text`.
     pub fn new(text: &'t str) -> Self {
-        Converter { text, symbols: Interner::default(), faults: Vec::new() }
+        let (symbols, broken) = Default::default();
+        Converter { text, symbols, faults: Vec::new(), broken }
+    }
+
+    /// Keeps the text of the `broken` tokens from conversions.
+    #[doc(hidden)]
+    pub fn pass_over(&mut self, broken: BrokenTokens) {
+        self.broken = broken;
     }
 
     /// The token at `span` with its text.
@@ -155,7 +164,7 @@ impl<'t> Converter<'t> {
         name: &str,
         convert: impl FnOnce(&'t str) -> Result<T, E>,
     ) -> Token<T> {
-        if !span.is_empty() {
+        if !span.is_empty() && !self.broken.contains(span) {
             match convert(self.text(span).value) {
                 Ok(value) => return Token { span, value },
                 Err(reason) => self.refuse(span, name, &reason),

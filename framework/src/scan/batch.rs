@@ -2,7 +2,7 @@
 
 use super::direct::next_by_tables;
 use super::window::{self, Shape};
-use super::{Cursor, END, Lexeme, Tokens};
+use super::{BrokenTokens, Cursor, END, Lexeme, Tokens};
 use crate::{Diagnostic, Source};
 
 /// Small enough for the nearest cache. A power of two spares the check of the index.
@@ -81,5 +81,9 @@ impl Tokens for Batched<'_> {
 
     fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         self.cursor.take_diagnostics()
+    }
+
+    fn broken(&self) -> BrokenTokens {
+        self.cursor.broken()
     }
 }

@@ -1,7 +1,7 @@
 //! The scanner that interprets tables: modes, keywords, continuations and stray text.
 
 use super::matcher::Matcher;
-use super::{Action, Continuation, END, Lexeme, STRAY, Tables, Tokens};
+use super::{Action, BrokenTokens, Continuation, END, Lexeme, STRAY, Tables, Tokens, visible};
 use crate::{Diagnostic, Span};
 
 /// A place in a text, with all that a scanner remembers there.
@@ -17,6 +17,7 @@ pub struct Cursor<'t> {
     matcher: Matcher,
     /// The offset up to which a failed continuation has been reported.
     reported: usize,
+    broken: BrokenTokens,
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
@@ -38,6 +39,7 @@ impl<'t> Cursor<'t> {
             modes: Vec::new(),
             matcher: Matcher::default(),
             reported: 0,
+            broken: BrokenTokens::default(),
             diagnostics: Vec::new(),
         }
     }
@@ -161,6 +163,7 @@ impl<'t> Cursor<'t> {
             _ => format!("expected `{close}` {depth} times before the end, as these nest"),
         };
         self.diagnostics.push(self.never_closed(head).caption(caption));
+        self.broken.add(Span::new(head.start, bytes.len() as u32));
         bytes.len()
     }
 
@@ -184,13 +187,14 @@ impl<'t> Cursor<'t> {
             let span = Span::new(head.start, end as u32);
             self.diagnostics.push(Diagnostic::error(span, message).code("syntax"));
         }
+        self.broken.add(Span::new(head.start, end as u32));
         self.reported = end;
         end
     }
 
     fn quote(&self, span: Span) -> String {
         let line = self.text[span.range()].trim().lines().next().unwrap_or_default();
-        format!("`{}`", line.chars().take(16).collect::<String>())
+        format!("`{}`", visible(&String::from_iter(line.chars().take(16))))
     }
 }
 
@@ -205,5 +209,9 @@ impl Tokens for Cursor<'_> {
 
     fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.diagnostics)
+    }
+
+    fn broken(&self) -> BrokenTokens {
+        self.broken.clone()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Action, Cursor, END, Lexeme, Tokens};
+use super::{Action, BrokenTokens, Cursor, END, Lexeme, Tokens};
 use crate::{Diagnostic, Span, Spanned};
 
 /// Hand-written code that sees each token before the parser does, and may change, drop or add
@@ -138,6 +138,10 @@ impl Tokens for Hooked<'_> {
 
     fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         self.stream.cursor.take_diagnostics()
+    }
+
+    fn broken(&self) -> BrokenTokens {
+        self.stream.cursor.broken()
     }
 
     fn reduced(&mut self, rule: &str, span: Span) {

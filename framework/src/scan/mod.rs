@@ -5,6 +5,7 @@
 //! the two agree. A [`TokenSource`] is the user's hook between the scanner and the parser.
 
 mod batch;
+mod broken;
 mod cursor;
 pub mod direct;
 mod hook;
@@ -12,12 +13,15 @@ mod key;
 mod keywords;
 mod matcher;
 mod tables;
+mod visible;
 mod window;
 
 pub use batch::Batched;
+pub use broken::BrokenTokens;
 pub use cursor::Cursor;
 pub use hook::{Hooked, Stream, TokenSource};
 pub use tables::{Action, Continuation, Dfa, Keyword, Mode, Rule, Tables};
+pub(crate) use visible::visible;
 
 use crate::{Diagnostic, Span, Spanned};
 
@@ -64,6 +68,12 @@ pub trait Tokens {
     /// The text that such an error covers has been yielded or skipped as if it were whole.
     fn take_diagnostics(&mut self) -> Vec<Diagnostic>;
 
+    /// The list of the tokens that such errors are about, which grows as scanning goes on.
+    #[doc(hidden)]
+    fn broken(&self) -> BrokenTokens {
+        BrokenTokens::default()
+    }
+
     /// Hears that the parser has finished a phrase of the grammar's `rule`.
     ///
     /// A parser need only call it if the specification has a [`TokenSource`].
@@ -74,13 +84,7 @@ pub trait Tokens {
 /// Names [`STRAY`] text for a message: "character `$`".
 pub fn describe_stray(text: &str) -> String {
     const SHOWN: usize = 16;
-    let mut shown = String::new();
-    for character in text.chars().take(SHOWN) {
-        match character {
-            '"' | '\'' | '\\' => shown.push(character),
-            _ => shown.extend(character.escape_debug()),
-        }
-    }
+    let shown = visible(&String::from_iter(text.chars().take(SHOWN)));
     match text.chars().take(SHOWN + 1).count() {
         1 => format!("character `{shown}`"),
         count if count > SHOWN => format!("characters `{shown}...`"),

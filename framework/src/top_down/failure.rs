@@ -1,7 +1,8 @@
 //! The farthest failure of a match, and the syntax error that tells of it.
 
 use super::{Expr, ExprId};
-use crate::parse::expected;
+use crate::parse::{UNEXPECTED, expected};
+use crate::scan::visible;
 use crate::{Diagnostic, Span};
 
 /// The most characters of the input that a message quotes.
@@ -17,12 +18,20 @@ pub(super) struct Farthest {
     open: Vec<(ExprId, u32)>,
     /// The innermost context that had consumed something when `at` was reached.
     context: Option<(ExprId, u32)>,
+    /// The greatest end of anything matched, other than skipped text.
+    matched_up_to: u32,
 }
 
 impl Farthest {
     pub(super) fn new(expressions: usize) -> Self {
         let stamps = vec![0; expressions];
-        Farthest { at: 0, expected: Vec::new(), stamps, open: Vec::new(), context: None }
+        let (expected, open) = Default::default();
+        Farthest { at: 0, expected, stamps, open, context: None, matched_up_to: 0 }
+    }
+
+    #[inline]
+    pub(super) fn matched(&mut self, end: u32) {
+        self.matched_up_to = self.matched_up_to.max(end);
     }
 
     #[inline]
@@ -59,8 +68,9 @@ impl Farthest {
         } else {
             format!("`{}`", visible(found))
         };
-        let span = Span::new(self.at, self.at + found.trim_end().len() as u32);
+        let span = Span::new(self.at, self.at + found.trim_ascii_end().len() as u32);
         let error = Diagnostic::error(span, format!("unexpected {unexpected}")).code("syntax");
+        let error = self.point_at_gap(error, text, names.iter().any(|name| name == "`;`"));
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         let is = |wanted: fn(&Expr) -> bool| {
             self.expected.iter().any(|&expr| wanted(&table[expr as usize]))
@@ -89,6 +99,20 @@ impl Farthest {
             _ => error,
         }
     }
+
+    /// Moves `error` to just after the last token, if the input ends or a line lacks its `;`.
+    fn point_at_gap(&self, mut error: Diagnostic, text: &str, wants_semicolon: bool) -> Diagnostic {
+        let (matched, skipped) =
+            text[..self.at as usize].split_at(self.matched_up_to.min(self.at) as usize);
+        let gap = Span::at(matched.trim_end().len() as u32);
+        if self.at as usize == text.len() {
+            error.span = gap;
+        } else if wants_semicolon && !matched.is_empty() && skipped.contains('\n') {
+            let found = std::mem::replace(&mut error.span, gap);
+            error = error.label(found, UNEXPECTED);
+        }
+        error
+    }
 }
 
 /// The word, or else the character, that `text` starts with.
@@ -111,9 +135,4 @@ fn describe(table: &[Expr], expr: ExprId) -> Option<String> {
 fn ruled_out(table: &[Expr], expr: ExprId) -> Option<&str> {
     let &Expr::Not(item) = &table[expr as usize] else { return None };
     if let Expr::Rule { name, .. } = &table[item as usize] { Some(name) } else { None }
-}
-
-fn visible(text: &str) -> String {
-    let shown = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() };
-    text.chars().map(shown).collect()
 }

@@ -161,11 +161,21 @@ impl<'a> Matcher<'a> {
 
     fn consume(&mut self, expr: ExprId, length: Option<usize>) -> Next {
         match length {
-            Some(length) => self.at += length as u32,
+            Some(0) => {}
+            Some(length) => {
+                self.at += length as u32;
+                self.note_match();
+            }
             None if self.quiet == 0 => self.farthest.expect(expr, self.at),
             None => {}
         }
         Next::Return(length.is_some())
+    }
+
+    fn note_match(&mut self) {
+        if self.quiet == 0 {
+            self.farthest.matched(self.at);
+        }
     }
 
     fn emit(&mut self, event: Event) -> Next {
@@ -260,6 +270,7 @@ impl<'a> Matcher<'a> {
                     self.go_back(start);
                     return self.consume(id, None);
                 }
+                self.note_match();
             }
             Expr::Context(..) => self.farthest.leave_context(),
             &Expr::Token(terminal, _) if matched => {

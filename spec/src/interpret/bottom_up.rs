@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use pleach_framework::Span;
 use pleach_framework::parse::{self, Converter, List, Lists, Phrase};
+use pleach_framework::scan::Tokens;
 
 use super::{Parsed, Tree, Value};
 use crate::BottomUp;
@@ -15,13 +16,17 @@ use crate::plan::lr::Packed;
 /// Parses `text` from the first start.
 pub(super) fn parse(engine: &BottomUp, text: &str) -> Parsed {
     let packed = Packed::new(&engine.bnf, &engine.tables);
-    let (table, tokens) = (packed.table(), || engine.scanner.tokens(text));
-    let mut builder = Builder::new(&engine.bnf, text);
-    let outcome =
-        parse::attempt(&table, 0, text, &mut tokens(), &mut builder).unwrap_or_else(|| {
-            builder = Builder::new(&engine.bnf, text);
-            parse::recover(&table, 0, text, &mut tokens(), &mut builder)
-        });
+    let table = packed.table();
+    let begin = || {
+        let (tokens, mut builder) = (engine.scanner.tokens(text), Builder::new(&engine.bnf, text));
+        builder.converter.pass_over(tokens.broken());
+        (tokens, builder)
+    };
+    let (mut tokens, mut builder) = begin();
+    let outcome = parse::attempt(&table, 0, text, &mut tokens, &mut builder).unwrap_or_else(|| {
+        (tokens, builder) = begin();
+        parse::recover(&table, 0, text, &mut tokens, &mut builder)
+    });
     let root = match builder.stack.pop() {
         Some(Part::One(Value::Node(root))) if outcome.has_tree => Some(root),
         _ => None,
