@@ -11,6 +11,7 @@ mod lexer;
 mod notation;
 mod parse;
 mod rust;
+mod slips;
 mod syntax;
 mod token;
 mod tokens;
@@ -88,7 +89,13 @@ fn parse_file(reader: &mut Reader, file: Span, used: Option<&Use>) -> Option<Vec
     let is_first_file = reader.pleach.depth == 0;
     let mut parser = Parser::new(Lexer::new(reader.sources.text(file), file.start, None));
     let errors = reader.diagnostics.error_count();
+    let is_module = parser.sees_module();
+    // A broken heading must not make every `$` after it a further error.
+    parser.lexer.instance = is_module.then(Instance::default);
     let mut declarations = Vec::from_iter(parser.next(reader.diagnostics));
+    if is_module && !matches!(declarations.first(), Some(Declaration::Module(..))) {
+        return None;
+    }
     if let Some(Declaration::Module(name, parameters)) = declarations.first() {
         let arguments = match used {
             Some(used) => used.arguments.clone(),
