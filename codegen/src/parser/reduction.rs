@@ -126,7 +126,7 @@ impl<'a, 'b> Reduction<'a, 'b> {
             Build::Take { position, value } => {
                 if let Symbol::Terminal(terminal) = self.production.rhs[position] {
                     let span = self.phrase(&format!("token({position})"));
-                    let token = self.stacks.token(terminal, &span);
+                    let token = self.stacks.token(terminal, element, &span);
                     return self.bind("token", &token);
                 }
                 self.taken.push((position, value));

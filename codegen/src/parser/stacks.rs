@@ -53,8 +53,16 @@ impl<'a> Stacks<'a> {
         name
     }
 
-    /// An expression for the token of `terminal` at `span`.
-    pub(super) fn token(&mut self, terminal: TerminalId, span: &str) -> String {
+    /// An expression for the token of `terminal` at `span`, as an `element`.
+    pub(super) fn token(&mut self, terminal: TerminalId, element: &Element, span: &str) -> String {
+        let terminals = &self.bnf.terminals;
+        // A literal that shares its label with a token is converted as that token is.
+        let terminal = match (&terminals[terminal].value, element) {
+            (TokenValue::Text, Element::Token(value)) => {
+                terminals.position(|token| token.value == *value).unwrap_or(terminal)
+            }
+            _ => terminal,
+        };
         match self.bnf.terminals[terminal].value {
             TokenValue::Text => format!("self.converter.text({span})"),
             TokenValue::Symbol { ignore_case: false } => format!("self.converter.symbol({span})"),

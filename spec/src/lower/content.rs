@@ -101,8 +101,8 @@ pub(super) fn has_node(term: &Term, names: &Names) -> bool {
 
 /// How a label on `term` is used.
 pub(super) fn labelling(term: &Term, names: &Names) -> Labelling {
-    let mut value = None;
-    if is_terminal_choice(term, &mut value, names) && value.is_some() {
+    let mut terminals = TerminalChoice::default();
+    if terminals.add(term, names) && (terminals.has_literal || terminals.value.is_some()) {
         return Labelling::Terminals;
     }
     match of_term(term, names) {
@@ -127,25 +127,41 @@ pub(super) fn needs_symbol(item: &Item, label: Option<&Name>, names: &Names) -> 
     matches!(content, Content::Several | Content::One { many: true, .. })
 }
 
-/// Whether `term` matches at most one terminal, with a value of the type in `value`.
-fn is_terminal_choice(term: &Term, value: &mut Option<TokenValue>, names: &Names) -> bool {
-    let own = match term {
-        Term::Literal(literal) => names.terminals.literal_value(literal),
-        Term::Symbol(name) => match names.kind_of_name(&name.text) {
-            Some(Kind::Token(class)) => names.token_classes[class].value.clone(),
+/// The terminals of a choice. A literal takes the type of the tokens beside it.
+#[derive(Default)]
+struct TerminalChoice {
+    has_literal: bool,
+    /// What the tree keeps of the tokens.
+    value: Option<TokenValue>,
+}
+
+impl TerminalChoice {
+    /// Adds `term`, and says whether it matches at most one terminal, of the others' type.
+    fn add(&mut self, term: &Term, names: &Names) -> bool {
+        let own = match term {
+            Term::Literal(literal) => match names.terminals.literal_value(literal) {
+                TokenValue::Text => {
+                    self.has_literal = true;
+                    return true;
+                }
+                value => value,
+            },
+            Term::Symbol(name) => match names.kind_of_name(&name.text) {
+                Some(Kind::Token(class)) => names.token_classes[class].value.clone(),
+                _ => return false,
+            },
+            Term::Group(choices) | Term::Variants(choices) => {
+                return choices.iter().all(|choice| match &choice.items[..] {
+                    _ if choice.name.is_some() => false,
+                    [] => true,
+                    [Item { label: None, term, .. }] => self.add(term, names),
+                    _ => false,
+                });
+            }
             _ => return false,
-        },
-        Term::Group(choices) | Term::Variants(choices) => {
-            return choices.iter().all(|choice| match &choice.items[..] {
-                _ if choice.name.is_some() => false,
-                [] => true,
-                [Item { label: None, term, .. }] => is_terminal_choice(term, value, names),
-                _ => false,
-            });
-        }
-        _ => return false,
-    };
-    value.get_or_insert_with(|| own.clone()).has_type_of(&own)
+        };
+        self.value.get_or_insert_with(|| own.clone()).has_type_of(&own)
+    }
 }
 
 fn of_item(item: &Item, names: &Names) -> Content {

@@ -11,7 +11,9 @@ use super::{
     Atom, Branch, Form, FormId, Kind, Leaf, Meaning, Names, Part, Repetition, RuleId, Slot,
 };
 use crate::Diagnostics;
-use crate::model::{AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term, top_down};
+use crate::model::{
+    AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term, TokenValue, top_down,
+};
 use crate::tree::Count;
 
 /// The greatest count in `{m,n}`. Each count costs a state of the parser.
@@ -347,6 +349,11 @@ impl<'d> Builder<'d> {
                     first.kind = self.names.either(one, other);
                     return slot;
                 }
+                (one, other) if self.names.literals_and_token([one, other]).is_some() => {
+                    self.check_literals_fit(label, [one, other]);
+                    first.kind = self.names.either(one, other);
+                    return slot;
+                }
                 (one, other) => {
                     let (one, other) = (self.names.kind_name(one), self.names.kind_name(other));
                     format!("the label `{label}` stands for both `{one}` and `{other}`")
@@ -356,6 +363,23 @@ impl<'d> Builder<'d> {
                 .push(Diagnostic::error(label.span, message).label(first.span, "first here"));
         }
         slot
+    }
+
+    /// Reports a literal that cannot be a value of the token beside it under `label`.
+    fn check_literals_fit(&mut self, label: &Name, kinds: [Kind; 2]) {
+        let Some((literals, token)) = self.names.literals_and_token(kinds) else { return };
+        if let TokenValue::Converted { ty, .. } = &token.value
+            && let Some(literal) = literals.iter().find(|text| !token.value.can_hold(text))
+        {
+            let (quoted, name) = (text::quote(literal), &token.name);
+            let message =
+                format!("`{label}` is a `{}`, which cannot hold {quoted}", ty.text().trim());
+            let help = format!(
+                "label the token alone, `({label}={name} | {quoted})`, and it is `None` for the literal"
+            );
+            let error = Diagnostic::error(label.span, message).label(ty.span(), "the token's type");
+            self.diagnostics.push(error.help(help));
+        }
     }
 }
 

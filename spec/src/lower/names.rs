@@ -52,6 +52,8 @@ pub(crate) struct TokenClass {
     pub(crate) value: TokenValue,
     /// Empty for the terminals under a label.
     pub(crate) members: Vec<TerminalId>,
+    /// The texts of the literals under a label, as long as no token stands beside them.
+    pub(super) literals: Vec<String>,
 }
 
 /// What a slot holds.
@@ -99,7 +101,8 @@ impl Names {
             let id = names.terminals.declare(token);
             let (name, value) = (token.name.text.clone(), token.value.clone());
             names.meanings.insert(name.clone(), Meaning::Token(id));
-            let class = names.token_classes.push(TokenClass { name, value, members: vec![id] });
+            let class = TokenClass { name, value, members: vec![id], literals: Vec::new() };
+            let class = names.token_classes.push(class);
             names.class_of_token.insert(id, class);
         }
         for rule in rules {
@@ -313,7 +316,20 @@ impl Names {
     pub(super) fn literal_kind(&mut self, literal: &model::Literal) -> Kind {
         let (name, value) =
             (super::text::quote(&literal.text), self.terminals.literal_value(literal));
-        Kind::Token(self.token_classes.push(TokenClass { name, value, members: Vec::new() }))
+        let literals = Vec::from_iter((value == TokenValue::Text).then(|| literal.text.clone()));
+        let class = TokenClass { name, value, members: Vec::new(), literals };
+        Kind::Token(self.token_classes.push(class))
+    }
+
+    /// If one of two kinds is only literals and the other a token, those literals and the token.
+    pub(super) fn literals_and_token(&self, kinds: [Kind; 2]) -> Option<(&[String], &TokenClass)> {
+        let [Kind::Token(one), Kind::Token(other)] = kinds else { return None };
+        let (one, other) = (&self.token_classes[one], &self.token_classes[other]);
+        match (one.literals.is_empty(), other.literals.is_empty()) {
+            (false, true) => Some((&one.literals, other)),
+            (true, false) => Some((&other.literals, one)),
+            _ => None,
+        }
     }
 
     /// Whether things of both kinds can stand in one field.
@@ -339,11 +355,15 @@ impl Names {
             shown.truncate(MOST_SHOWN);
             shown.push("…");
         }
-        let (name, value) = (shown.join(" | "), first.value.clone());
-        if name == first.name {
-            return one;
-        }
-        Kind::Token(self.token_classes.push(TokenClass { name, value, members: Vec::new() }))
+        let name = shown.join(" | ");
+        let (value, literals) = match (first.literals.is_empty(), second.literals.is_empty()) {
+            (true, _) if name == first.name => return one,
+            (true, _) => (&first.value, Vec::new()),
+            (false, true) => (&second.value, Vec::new()),
+            (false, false) => (&first.value, [&first.literals[..], &second.literals].concat()),
+        };
+        let class = TokenClass { name, value: value.clone(), members: Vec::new(), literals };
+        Kind::Token(self.token_classes.push(class))
     }
 
     /// Whether the kind stands for labelled literals or a labelled choice of tokens.
@@ -353,6 +373,24 @@ impl Names {
 }
 
 impl TokenValue {
+    /// Whether the literal `text` is certain to give a value of this type.
+    pub(super) fn can_hold(&self, text: &str) -> bool {
+        macro_rules! parses_as {
+            ($name:expr; $($ty:ty)*) => {
+                match $name {
+                    $(stringify!($ty) => text.parse::<$ty>().is_ok(),)*
+                    _ => false,
+                }
+            };
+        }
+        match self {
+            TokenValue::Text | TokenValue::Symbol { .. } => true,
+            TokenValue::Converted { convert: Some(_), .. } => false,
+            TokenValue::Converted { ty, convert: None } => parses_as!(ty.text().trim();
+                String bool char f32 f64 u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize),
+        }
+    }
+
     /// Whether both have one Rust type in the tree.
     pub(super) fn has_type_of(&self, other: &TokenValue) -> bool {
         match (self, other) {
