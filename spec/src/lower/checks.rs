@@ -1,13 +1,14 @@
 //! Checks on the grammar as a whole: nesting, production names, unproductive and unused rules.
 
 use index_vec::{IndexVec, index_vec};
+use indexmap::IndexSet;
 use petgraph::graphmap::DiGraphMap;
 use pleach_framework::Diagnostic;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Leaf, Part, Resolved, RuleId, each_leaf};
 use crate::Diagnostics;
-use crate::model::{self, AbstractRhs, Item, Spec, Term};
+use crate::model::{self, AbstractRhs, Algorithm, Item, Spec, Term};
 
 /// How deep groups and repetitions may nest. Later steps recurse on this depth.
 const DEEPEST: usize = 256;
@@ -165,14 +166,55 @@ pub(crate) fn warn_unused(
             roots.extend(mentioned(grammar, rule));
         }
     }
+    let used = names.rules.indices().filter(|&rule| reached[rule]);
+    let used_literals: FxHashSet<&str> = used.flat_map(|rule| literals_of(grammar, rule)).collect();
     for (id, rule) in names.rules.iter_enumerated() {
         let is_written = !rule.forms.is_empty() && !names.classes[rule.class].is_anonymous;
         if is_written && !reached[id] && !rule.name.starts_with('_') {
             let start = &names.rules[grammar.starts[0]].name;
-            diagnostics.push(
-                Diagnostic::warning(rule.span, format!("the rule `{}` is never used", rule.name))
-                    .note(format!("parsing starts at `{start}`, which does not lead to it")),
-            );
+            let message = format!("the rule `{}` is never used", rule.name);
+            let mut warning = Diagnostic::warning(rule.span, message)
+                .note(format!("parsing starts at `{start}`, which does not lead to it"));
+            let mut own = literals_of(grammar, id);
+            own.retain(|literal| !used_literals.contains(literal));
+            if !own.is_empty() && grammar.spec.grammar.algorithm != Algorithm::Peg {
+                warning = warning.note(still_scanned(&own));
+            }
+            diagnostics.push(warning);
         }
+    }
+}
+
+/// The literals that are written in `rule`, or in a group of it that has become a rule.
+fn literals_of<'g>(grammar: &'g Resolved, rule: RuleId) -> IndexSet<&'g str> {
+    let names = &grammar.names;
+    let mut literals = IndexSet::new();
+    let mut rules = IndexSet::from([rule]);
+    let mut done = 0;
+    while let Some(&rule) = rules.get_index(done) {
+        for &form in &names.rules[rule].forms {
+            each_leaf(&grammar.forms[form].body.parts, &mut |leaf, _, _| match leaf {
+                Leaf::Literal(literal) => _ = literals.insert(literal.text.as_str()),
+                Leaf::Rule(inner) if names.classes[names.rules[*inner].class].is_anonymous => {
+                    rules.insert(*inner);
+                }
+                Leaf::Rule(_) | Leaf::Token(_) => {}
+            });
+        }
+        done += 1;
+    }
+    literals
+}
+
+fn still_scanned(literals: &IndexSet<&str>) -> String {
+    const MOST_SHOWN: usize = 6;
+    let shown = literals.iter().take(MOST_SHOWN).map(|literal| super::text::quote(literal));
+    let mut list = super::text::join(shown, ", ");
+    if literals.len() > MOST_SHOWN {
+        list += &format!(" and {} more", literals.len() - MOST_SHOWN);
+    }
+    match literals.len() {
+        1 => format!("its literal {list} is still scanned as a token, which no used rule accepts"),
+        _ => format!("its literals {list} are still scanned as tokens, which no used rule accepts"),
     }
 }
