@@ -21,34 +21,81 @@ const LATE_SEARCH_WORK: usize = 2_000;
 const MOST_REPORTS: usize = 100;
 /// How many terminals or productions one report names.
 const MOST_NAMED: usize = 6;
+/// How many further conflicts of the same productions are searched for an ambiguity.
+const MOST_TRIED: usize = 8;
 
-/// One report for each set of productions whose end is in doubt.
+/// One report for each set of productions whose end is in doubt, and one for each ambiguity that
+/// such a report would hide.
 pub(super) fn report(automaton: &Automaton<'_>, all: &[Conflict], diagnostics: &mut Diagnostics) {
-    let (grammar, bnf) = (automaton.grammar, automaton.grammar.bnf);
+    let bnf = automaton.grammar.bnf;
     let mut groups: IndexMap<_, Vec<&Conflict>> = IndexMap::new();
     for conflict in all {
-        let ending = conflict.choices.reductions.iter().map(|&it| bnf.productions[it].span);
-        let key = (ending.collect::<Vec<_>>(), conflict.choices.shifts.is_empty());
+        let ending = conflict.choices.reductions.iter().map(|&it| &bnf.productions[it]);
+        // In `Name : Word | 'if' | 'else'`, written as one choice, each word has its own conflicts.
+        let words = ending.clone().filter_map(|production| match production.rhs[..] {
+            [Symbol::Terminal(word)] if !conflict.choices.shifts.is_empty() => Some(word),
+            _ => None,
+        });
+        let places: Vec<_> = ending.map(|production| production.span).collect();
+        let key = (places, conflict.choices.shifts.is_empty(), words.collect::<Vec<_>>());
         groups.entry(key).or_default().push(conflict);
     }
     groups.sort_keys();
     let finder = Finder::new(automaton);
-    let mut work_left = TOTAL_SEARCH_WORK;
-    for (index, group) in groups.values().enumerate().take(MOST_REPORTS) {
-        let nearest = group.iter().min_by_key(|conflict| finder.distance(conflict.state));
-        let Some(conflict) = nearest else { continue };
-        let others = group.iter().map(|conflict| conflict.choices.terminal);
-        let terminals = [conflict.choices.terminal].into_iter().chain(others).collect();
-        let granted = work_left.clamp(LATE_SEARCH_WORK, SEARCH_WORK);
-        let mut budget = granted;
-        let error = describe(grammar, conflict, &terminals);
-        let mut error = explain(error, automaton, &finder, conflict, &mut budget);
-        work_left = work_left.saturating_sub(granted - budget);
-        if index + 1 == MOST_REPORTS && groups.len() > MOST_REPORTS {
-            error =
-                error.note(format!("{} more conflicts are not shown", groups.len() - MOST_REPORTS));
+    let mut reporter = Reporter { automaton, finder: &finder, work_left: TOTAL_SEARCH_WORK };
+    let mut errors = Vec::new();
+    for group in groups.values_mut().take(MOST_REPORTS) {
+        errors.extend(reporter.reports(group));
+    }
+    let hidden =
+        (errors.len() + groups.len().saturating_sub(MOST_REPORTS)).saturating_sub(MOST_REPORTS);
+    errors.truncate(MOST_REPORTS);
+    if let Some(last) = errors.pop_if(|_| hidden > 0) {
+        errors.push(last.note(format!("{hidden} more conflicts are not shown")));
+    }
+    errors.into_iter().for_each(|error| diagnostics.push(error));
+}
+
+struct Reporter<'a> {
+    automaton: &'a Automaton<'a>,
+    finder: &'a Finder<'a>,
+    /// What is left of [`TOTAL_SEARCH_WORK`].
+    work_left: usize,
+}
+
+impl Reporter<'_> {
+    /// The report on the conflict of `group` that the shortest text reaches. If that advises GLR,
+    /// the others are searched for an ambiguity, which GLR would not mend.
+    fn reports(&mut self, group: &[&Conflict]) -> Vec<Diagnostic> {
+        let grammar = self.automaton.grammar;
+        let mut nearest_first = group.to_vec();
+        nearest_first.sort_by_key(|conflict| self.finder.distance(conflict.state));
+        let (&nearest, others) = nearest_first.split_first().expect("a group has a conflict");
+        let terminals = [&nearest].into_iter().chain(group).map(|it| it.choices.terminal);
+        let headline = describe(grammar, nearest, &terminals.collect());
+        let (report, is_ambiguous) = self.explain(headline, nearest);
+        let mut reports = vec![report];
+        let mut tried = vec![&nearest.choices];
+        for &other in others.iter().filter(|_| !is_ambiguous) {
+            if tried.len() <= MOST_TRIED && !tried.contains(&&other.choices) {
+                tried.push(&other.choices);
+                let headline = describe(grammar, other, &IndexSet::from([other.choices.terminal]));
+                if let (report, true) = self.explain(headline, other) {
+                    reports.push(report);
+                    break;
+                }
+            }
         }
-        diagnostics.push(error);
+        reports
+    }
+
+    /// `headline` with an example, and whether that is ambiguous.
+    fn explain(&mut self, headline: Diagnostic, conflict: &Conflict) -> (Diagnostic, bool) {
+        let granted = self.work_left.clamp(LATE_SEARCH_WORK, SEARCH_WORK);
+        let mut budget = granted;
+        let explained = explain(headline, self.automaton, self.finder, conflict, &mut budget);
+        self.work_left = self.work_left.saturating_sub(granted - budget);
+        explained
     }
 }
 
@@ -92,14 +139,14 @@ fn describe(
     error
 }
 
-/// Adds an example, both derivations and advice.
+/// Adds an example, both derivations and advice, and says whether the example is ambiguous.
 fn explain(
     error: Diagnostic,
     automaton: &Automaton<'_>,
     finder: &Finder<'_>,
     conflict: &Conflict,
     budget: &mut usize,
-) -> Diagnostic {
+) -> (Diagnostic, bool) {
     let (grammar, Conflict { state, choices }) = (automaton.grammar, conflict);
     let ending = last_item(grammar, choices.reductions[0]);
     let (rivals, rival_label, advice) = match choices.shifts[..] {
@@ -120,7 +167,7 @@ fn explain(
         ambiguity::find(automaton, &finder.predecessors, place, starts, budget)
     {
         let [before, after] = ends.halves();
-        return error
+        let error = error
             .note(format!(
                 "the grammar is ambiguous; example: {}",
                 example(grammar, &before, &after)
@@ -128,12 +175,13 @@ fn explain(
             .note(format!("derivation if it ends: {}", ends.text()))
             .note(format!("derivation if {rival_label}: {}", rival.text()))
             .help(format!("rewrite the rules, or {advice}"));
+        return (error, true);
     }
 
     let find = |path: &[usize], item| finder.find(path, item, choices.terminal);
-    let Some(mut ends) = find(&[*state], ending) else { return error };
+    let Some(mut ends) = find(&[*state], ending) else { return (error, false) };
     let along = rivals.iter().find_map(|&rival| find(&ends.path, rival));
-    let Some(rival) = along.or_else(|| find(&[*state], rivals[0])) else { return error };
+    let Some(rival) = along.or_else(|| find(&[*state], rivals[0])) else { return (error, false) };
     if rival.path.len() > ends.path.len() {
         ends = find(&rival.path, ending).unwrap_or(ends);
     }
@@ -141,9 +189,12 @@ fn explain(
     let [stack, _] = derivation.halves();
     let before = [finder.prefix(path[path.len() - 1]), stack].concat();
     let example = example(grammar, &before, &[Symbol::Terminal(choices.terminal)]);
-    error
+    let error = error
         .note(format!("one token of lookahead does not decide; example: {example}"))
         .note(format!("derivation if it ends: {}", derivation.text()))
         .note(format!("derivation if {rival_label}: {}", rival.derivation.text()))
-        .help("rewrite the rules so that the choice comes later, or follow both with `parser glr;`")
+        .help(
+            "rewrite the rules so that the choice comes later, or follow both with `parser glr;`",
+        );
+    (error, false)
 }
