@@ -3,6 +3,7 @@
 mod lexer;
 mod lexicon;
 mod regex;
+mod repeated;
 mod rules;
 mod spelling;
 mod syntax;

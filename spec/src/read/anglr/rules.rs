@@ -7,6 +7,7 @@ use pleach_framework::Diagnostic;
 use pleach_framework::stack::deeper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::repeated::drop_repeated;
 use super::syntax::ParserRule;
 use crate::Diagnostics;
 use crate::lower::text::{self, Detail};
@@ -66,6 +67,7 @@ pub(super) fn read(
 
 impl Walk<'_> {
     fn rule(&mut self, alternatives: &mut Vec<Alternative>) {
+        drop_repeated(alternatives, self.lexicon);
         merge_lists(alternatives);
         for alternative in alternatives {
             let markers = alternative.items.iter().filter_map(|item| match &item.term {
@@ -101,6 +103,7 @@ impl Walk<'_> {
                 self.rule(choices)
             }
             Term::Group(choices) => {
+                drop_repeated(choices, self.lexicon);
                 merge_lists(choices);
                 choices.iter_mut().for_each(|choice| self.alternative(choice, labels));
             }
