@@ -10,6 +10,8 @@ pub struct Diagnostics {
     /// One piece of text may be instantiated many times; its fault is told once.
     seen: FxHashSet<Diagnostic>,
     errors: usize,
+    /// The places whose warning has been given, so that later passes add none.
+    warned: FxHashSet<Span>,
     rewordings: Vec<(Span, Rewording)>,
     /// Whether a misspelt symbol is no fault, and stands for the one that would be suggested.
     pub(crate) forgives_spelling: bool,
@@ -26,6 +28,9 @@ impl Diagnostics {
 
     /// Adds a message, unless the same one is there.
     pub fn push(&mut self, mut diagnostic: Diagnostic) {
+        if !diagnostic.is_error() && self.warned.contains(&diagnostic.span) {
+            return;
+        }
         let place = Span::at(diagnostic.span.start);
         if let Some((_, reword)) = self.rewordings.iter().find(|(file, _)| file.contains(place)) {
             reword(&mut diagnostic);
@@ -34,6 +39,13 @@ impl Diagnostics {
         if self.seen.insert(diagnostic.clone()) {
             self.list.push(diagnostic);
         }
+    }
+
+    /// Adds `warning` in place of those that later passes would give at its place.
+    pub(crate) fn push_sole_warning(&mut self, warning: Diagnostic) {
+        let place = warning.span;
+        self.push(warning);
+        self.warned.insert(place);
     }
 
     /// Has every later message about `file` reworded, so that no pass need know its notation.

@@ -54,6 +54,13 @@ impl<T: Clone> Property<T> {
         value
     }
 
+    /// Sets it to `value` and yields that, as C's assignment does.
+    #[inline]
+    pub fn assign(&self, value: T) -> T {
+        self.0.set(Some(value.clone()));
+        value
+    }
+
     /// Sets it to what `change` makes of the value it has, if any.
     #[inline]
     pub fn update(&self, change: impl FnOnce(Option<T>) -> T) {

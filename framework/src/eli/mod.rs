@@ -14,7 +14,8 @@ mod trees;
 pub use keys::{Key, Property};
 pub use printf::{Argument, Conversion, ConversionKind, conversions, format};
 pub use report::{
-    Stream, column, divisor, error_counts, line, message, print_later, with_printed, write,
+    Stream, column, divisor, error_counts, line, message, print_later, text_from, with_printed,
+    write,
 };
 pub use scopes::{Binding, Environment};
 pub use strings::{

@@ -94,6 +94,16 @@ pub fn divisor<T: PartialEq + From<bool>>(cx: &Context<'_>, at: Span, value: T) 
     T::from(true)
 }
 
+/// C's `text + offset`. Where that would point outside the text, this reports and yields nothing.
+pub fn text_from<'a>(cx: &Context<'_>, at: Span, text: &'a str, offset: i64) -> &'a str {
+    let rest = usize::try_from(offset).ok().and_then(|offset| text.get(offset..));
+    rest.unwrap_or_else(|| {
+        let fault = format!("no character of {text:?} starts at offset {offset}");
+        message(cx, ERROR as i32, &fault, at);
+        ""
+    })
+}
+
 /// `LINE`
 pub fn line(cx: &Context<'_>, at: Span) -> i32 {
     cx.source().line_column(at.start).0 as i32

@@ -20,6 +20,8 @@ pub(super) struct Mentions<'a> {
     by_symbol: FxHashMap<Kind, Vec<&'a [Item]>>,
     /// The symbols that have a chain rule, and so may stand for others.
     coerced: FxHashSet<Kind>,
+    /// Whether a symbol may stand for a literal too.
+    coerces_literals: bool,
 }
 
 /// A combination under construction.
@@ -35,7 +37,8 @@ struct Partial<'a, 'm> {
 impl<'m> Mentions<'m> {
     pub(super) fn new(spec: &'m Spec, names: &Names) -> Self {
         let (by_symbol, coerced) = Default::default();
-        let mut mentions = Mentions { by_symbol, coerced };
+        let coerces_literals = spec.mapping.parse_bare_rules;
+        let mut mentions = Mentions { by_symbol, coerced, coerces_literals };
         for rule in &spec.mapping.abstract_rules {
             if let (AbstractRhs::Items(items), Some(lhs)) =
                 (&rule.rhs, names.kind_of_name(&rule.lhs.text))
@@ -110,6 +113,11 @@ impl<'m> Mentions<'m> {
                 let kind = names.kind_of_name(&one.text);
                 kind == names.kind_of_name(&other.text)
                     || kind.is_some_and(|kind| self.coerced.contains(&kind))
+            }
+            (Term::Symbol(symbol), Term::Literal(_)) if self.coerces_literals => {
+                let kind = names.kind_of_name(&symbol.text);
+                let rules = kind.and_then(|kind| self.by_symbol.get(&kind));
+                rules.is_some_and(|rules| rules.iter().any(|items| items.len() == 1))
             }
             (Term::Repeat(_), Term::Repeat(_)) => true,
             _ => false,

@@ -53,6 +53,8 @@ impl Mapper<'_, '_> {
             self.declare_list(shape);
         } else if let Some(child) = chain {
             self.coercions.add(child, shape, Kind::Node(class));
+        } else {
+            self.declare_literal(shape, class);
         }
         shape
     }
@@ -88,7 +90,10 @@ impl Mapper<'_, '_> {
 
     /// The class of a form and those of its children.
     fn classes_in(&self, form: FormId) -> Vec<ClassId> {
-        let children = self.grammar.forms[form].slots.iter().filter_map(|slot| match slot.kind {
+        let slots = self.grammar.forms[form].slots.iter().enumerate();
+        // The parser does not read the symbol that a literal becomes.
+        let parsed = slots.filter(|&(slot, _)| !self.literal_slots.contains(&(form, slot)));
+        let children = parsed.filter_map(|(_, slot)| match slot.kind {
             Kind::Node(class) => Some(class),
             _ => None,
         });

@@ -13,6 +13,8 @@ use crate::lower::Kind;
 #[derive(Default)]
 pub(super) struct Coercions {
     parents: FxHashMap<Kind, Vec<(ShapeId, Kind)>>,
+    /// The rules that are one literal alone, by that literal.
+    literals: FxHashMap<String, Vec<(ShapeId, Kind)>>,
     /// For each kind asked about, the last step of a shortest way to each kind above it.
     ways: FxHashMap<Kind, FxHashMap<Kind, Way>>,
 }
@@ -37,6 +39,27 @@ pub(super) struct Coercion {
 impl Coercions {
     pub(super) fn add(&mut self, child: Kind, shape: ShapeId, parent: Kind) {
         self.parents.entry(child).or_default().push((shape, parent));
+    }
+
+    pub(super) fn add_literal(&mut self, literal: &str, shape: ShapeId, parent: Kind) {
+        self.literals.entry(literal.to_owned()).or_default().push((shape, parent));
+    }
+
+    /// The shortest way from `literal` up to `parent`. Its first node holds the literal.
+    pub(super) fn of_literal(&mut self, literal: &str, parent: Kind) -> Option<Coercion> {
+        let mut ways = Vec::new();
+        for (shape, kind) in self.literals.get(literal)?.clone() {
+            if let Some(mut way) = self.find(kind, parent) {
+                way.wraps.insert(0, shape);
+                ways.push(way);
+            }
+        }
+        ways.sort_by_key(|way| way.wraps.len());
+        let mut ways = ways.into_iter();
+        let mut best = ways.next()?;
+        let rival = ways.next().filter(|next| next.wraps.len() == best.wraps.len());
+        best.rivals = best.rivals.or(rival.map(|rival| [best.wraps[0], rival.wraps[0]]));
+        Some(best)
     }
 
     /// The shortest way from `child` up to `parent`.

@@ -105,7 +105,7 @@ impl Mapper<'_, '_> {
 
     fn read_form(&mut self, list: ShapeId, form: FormId, inner: &mut IndexSet<RuleId>) -> Reading {
         let outline = Outline::of(&self.grammar.forms[form]);
-        let mut links = Vec::new();
+        let mut links = self.literal_elements(list, form);
         for (child, &slot) in outline.children.iter().zip(&outline.slots) {
             if let Some(wraps) = self.element_wraps(list, child) {
                 links.push(Link { slot, child: 0, wraps, list: None });

@@ -103,6 +103,10 @@ impl Mapper<'_, '_> {
             }
             return self.link(form, &outline, shape, fit);
         }
+        let stated = Vec::from_iter(self.stated_of(class));
+        if name.is_none() && self.match_with_literals(form, &outline, &stated) {
+            return;
+        }
         if name.is_none() && self.vanishes(class, &outline) {
             let links = vec![Link { slot: outline.slots[0], child: 0, wraps: vec![], list: None }];
             return self.add_reading(None, Reading { form, shape: None, links });
@@ -154,6 +158,7 @@ impl Mapper<'_, '_> {
         }
         let reason = match fit {
             Ok(fit) => return self.link(form, outline, shape, fit),
+            Err(_) if is_stated && self.match_with_literals(form, outline, &[shape]) => return,
             Err(reason) => reason,
         };
         let name = self.shapes[shape].name.as_ref().map(Name::to_string).unwrap_or_default();
@@ -289,7 +294,7 @@ impl Mapper<'_, '_> {
         self.add_reading(None, Reading { form, shape: Some(shape), links });
     }
 
-    fn report_ambiguity(&mut self, form: FormId, shapes: impl Iterator<Item = ShapeId>) {
+    pub(super) fn report_ambiguity(&mut self, form: FormId, shapes: impl Iterator<Item = ShapeId>) {
         let message = format!("`{}` fits more than one abstract rule", self.form_text(form));
         let error = Diagnostic::error(self.grammar.forms[form].span, message);
         let error = shapes.fold(error, |error, shape| {

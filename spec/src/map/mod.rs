@@ -9,6 +9,7 @@ mod abstracts;
 mod assemble;
 mod coercion;
 mod lists;
+mod literals;
 mod matching;
 mod naming;
 mod outline;
@@ -77,6 +78,8 @@ struct Mapper<'a, 'd> {
     /// The classes whose phrases are parts of lists.
     inside_lists: FxHashSet<ClassId>,
     coercions: coercion::Coercions,
+    /// The slots that were added to forms for literals which become nodes.
+    literal_slots: FxHashSet<(FormId, usize)>,
     diagnostics: &'d mut Diagnostics,
 }
 
@@ -84,9 +87,17 @@ struct Mapper<'a, 'd> {
 pub fn lower_and_map(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Bnf)> {
     let errors = diagnostics.error_count();
     let grammar = lower::resolve(spec, diagnostics)?;
-    let (shapes, by_class, readings, inside_lists, coercions) = Default::default();
-    let mut mapper =
-        Mapper { grammar, shapes, by_class, readings, inside_lists, coercions, diagnostics };
+    let (shapes, by_class, readings, inside_lists, coercions, literal_slots) = Default::default();
+    let mut mapper = Mapper {
+        grammar,
+        shapes,
+        by_class,
+        readings,
+        inside_lists,
+        coercions,
+        literal_slots,
+        diagnostics,
+    };
     mapper.declare_abstract_rules();
     let rewrites = mapper.apply_rewrites();
     mapper.match_lists();

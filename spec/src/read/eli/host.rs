@@ -15,6 +15,9 @@ use crate::{Diagnostics, suggest};
 /// Where the generated module keeps the user's items, out of reach of the names in a rule.
 const USER: &str = "eli::host::";
 
+/// Starts the Rust text of a type that nothing defines, so that signatures can still be read.
+const MISSING: &str = "eli_missing_";
+
 /// What a name in an expression may stand for.
 #[derive(Clone)]
 pub(super) struct Entity {
@@ -214,6 +217,9 @@ impl Host {
                     name @ ("Context" | "Result" | "DefTableKey" | "PTGNode" | "NODEPTR") => {
                         Type::named(name)
                     }
+                    name if name.starts_with(MISSING) => {
+                        Type::Missing(name[MISSING.len()..].to_owned())
+                    }
                     name => self.lookup_type(name).map_or(Type::Unknown, |declared| declared.ty),
                 }
             }
@@ -249,7 +255,7 @@ impl Host {
         self.lookup_type(&name.text).unwrap_or_else(|| {
             let known = self.types.keys().map(String::as_str).chain(["VOID", "CharPtr", "double"]);
             diagnostics.push(missing("type", name, suggest(&name.text, known)));
-            Declared { ty: Type::Unknown, rust: "()".to_owned() }
+            Declared { ty: Type::Missing(name.text.clone()), rust: format!("{MISSING}{name}") }
         })
     }
 

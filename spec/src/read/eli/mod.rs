@@ -5,6 +5,7 @@
 //! `pleach_framework::eli`, which the translated computations call.
 
 mod concrete;
+mod files;
 mod gla;
 mod host;
 mod lido;
@@ -55,6 +56,7 @@ struct Semantics {
     lido: Vec<ast::Specification>,
     pdl: Vec<ast::PdlDeclaration>,
     ptg: Vec<ast::Pattern>,
+    variables: Vec<ast::Variable>,
 }
 
 /// Gathers the declarations of `file`, and of the files that it lists.
@@ -63,12 +65,12 @@ pub(super) fn read(reader: &mut Reader, file: Span) {
         reader.eli.first = Some(Span::at(file.start));
         reader.eli.is_whole = reader.loaded.len() == 1;
     }
-    read_part(reader, file, 0);
+    reader.diagnostics.reword_within(file, wording::reword);
+    read_part(reader, &files::text_of(reader, file), &reader.extension(file), 0);
 }
 
-fn read_part(reader: &mut Reader, file: Span, depth: usize) {
-    reader.diagnostics.reword_within(file, wording::reword);
-    match reader.extension(file).as_str() {
+fn read_part(reader: &mut Reader, file: &Code, extension: &str, depth: usize) {
+    match extension {
         "specs" => {
             reader.eli.has_specs = true;
             specs::read(reader, file, depth);
@@ -92,10 +94,13 @@ fn read_part(reader: &mut Reader, file: Span, depth: usize) {
 }
 
 impl Semantics {
-    fn read(reader: &mut Reader, file: Span, extension: &str) -> Self {
+    fn read(reader: &mut Reader, file: &Code, extension: &str) -> Self {
         match extension {
             "lido" => Semantics { lido: text::lido(reader, file), ..Self::default() },
             "pdl" => Semantics { pdl: text::pdl(reader, file), ..Self::default() },
+            "variables" => {
+                Semantics { variables: text::variables(reader, file), ..Self::default() }
+            }
             _ => Semantics { ptg: text::ptg(reader, file), ..Self::default() },
         }
     }
@@ -104,6 +109,7 @@ impl Semantics {
         self.lido.extend(other.lido);
         self.pdl.extend(other.pdl);
         self.ptg.extend(other.ptg);
+        self.variables.extend(other.variables);
     }
 
     fn is_empty(&self) -> bool {
@@ -176,7 +182,9 @@ fn complete_grammar(reader: &mut Reader, files: &Files, host: &Host, start: Span
             let message =
                 format!("`{name}` has neither a rule nor a description, so no text is one");
             let advice = suggest(&name.text, vocabulary.nonterminals().chain(tokens));
-            diagnostics.push(Diagnostic::warning(name.span, message).maybe_help(advice));
+            let advice = advice.or(Some("describe it in a `.gla` file".to_owned()));
+            diagnostics
+                .push_sole_warning(Diagnostic::warning(name.span, message).maybe_help(advice));
         }
         let int = Name::new("int", name.span);
         let ty =

@@ -1,17 +1,17 @@
 //! `.specs` files: the list of a specification's files and library modules.
 
-use pleach_framework::{Diagnostic, Span};
+use pleach_framework::Diagnostic;
 
 use super::text::{self, ast::Request};
-use super::{modules, read_part, rust};
-use crate::model::Name;
+use super::{files, modules, read_part, rust};
+use crate::model::{Code, Name};
 use crate::read::Reader;
 
 /// How deep `.specs` files may list each other.
 const MAX_DEPTH: usize = 100;
 
 /// Reads everything that `file` lists.
-pub(super) fn read(reader: &mut Reader, file: Span, depth: usize) {
+pub(super) fn read(reader: &mut Reader, file: &Code, depth: usize) {
     for request in text::specs(reader, file) {
         if depth == MAX_DEPTH {
             let message = format!("`.specs` files nest more than {MAX_DEPTH} levels deep");
@@ -45,16 +45,16 @@ fn read_file(reader: &mut Reader, request: &Request, depth: usize) {
         }
         [] => {
             // Error recovery and the evaluator's strategy need no hints here.
-            if let Some(file) = reader.load(name)
+            if let Some(file) = files::open(reader, name).filter(|file| file.is_new)
                 && !matches!(extension, "perr" | "ctl" | "cola")
             {
-                read_part(reader, file, depth + 1);
+                read_part(reader, &file.text, extension, depth + 1);
             }
         }
         [product] if product.text == "kwd" && extension == "gla" => {
             // The same file may describe both the identifiers and the keywords.
-            if let Some((file, _)) = reader.locate(name) {
-                let forms = text::gla(reader, file);
+            if let Some(file) = files::open(reader, name) {
+                let forms = text::gla(reader, &file.text);
                 reader.eli.keyword_forms.extend(forms);
             }
         }

@@ -33,6 +33,8 @@ pub(super) enum Type {
     Text,
     String,
     Named(String),
+    /// A type that no Rust defines, which has been reported. It fits everywhere.
+    Missing(String),
     /// Left to the Rust compiler, or already reported.
     Unknown,
 }
@@ -40,6 +42,11 @@ pub(super) enum Type {
 impl Type {
     pub(super) fn named(name: &str) -> Self {
         Type::Named(name.to_owned())
+    }
+
+    /// Whether nothing can be checked about its values.
+    pub(super) fn is_unknown(&self) -> bool {
+        matches!(self, Type::Unknown | Type::Missing(_))
     }
 
     pub(super) fn is_real(&self) -> bool {
@@ -83,7 +90,7 @@ impl fmt::Display for Type {
             Type::Text => "CharPtr",
             Type::String => "String",
             Type::Named(name) if name == "Span" => "CoordPtr",
-            Type::Named(name) => name,
+            Type::Named(name) | Type::Missing(name) => name,
             Type::Unknown => "_",
         })
     }
@@ -224,14 +231,14 @@ impl Value {
                 Value::faulty(span)
             }
             (found, _) if found == wanted => self,
-            (_, Type::Unknown) => self,
+            (_, Type::Unknown | Type::Missing(_)) => self,
             (Type::Number(_), Type::Bool) => match integer {
                 Some(value) => Value::new(&(value != 0).to_string(), &[], ty, span),
                 None => operation(if self.ty.is_real() { "@ != 0.0" } else { "@ != 0" }),
             },
             (Type::Text | Type::String, Type::Bool) => operation("!@.is_empty()"),
             (_, Type::Bool) => call("pf::eli::is_true(@)"),
-            (Type::Unknown, _) => Value { ty, ..self },
+            (Type::Unknown | Type::Missing(_), _) => Value { ty, ..self },
             (Type::Bool, Type::Number(number)) => call(&format!("{number}::from(@)")),
             (Type::Number(_) | Type::Character, Type::Number(number)) => match integer {
                 Some(value @ 0..128) => Value::number(value, number, span),

@@ -224,6 +224,9 @@ impl Translator<'_> {
         span: Span,
         is_here: bool,
     ) -> Value {
+        if let Some(value) = self.pointer_arithmetic(&operands, operator, span, is_here) {
+            return value;
+        }
         let compares = method.is_none() && !matches!(operator, "&" | "|" | "^");
         let number = operands[0].ty.widest(&operands[1].ty);
         let [left, mut right] = match number {
@@ -247,11 +250,43 @@ impl Translator<'_> {
         if matches!(operator, "/" | "%")
             && matches!(right.constant, None | Some(Constant::Integer(0)))
         {
-            let position = if is_here { self.position() } else { "eli::NoPosition".to_owned() };
+            let position = self.position_if(is_here);
             right.code =
                 fill(&format!("pf::eli::divisor(cx, {position}, @)"), span, &[&right.code]);
         }
         Value::new(&format!("{number}::{method}(@, @)"), &[&left.code, &right.code], ty, span)
+    }
+
+    fn position_if(&mut self, is_here: bool) -> String {
+        if is_here { self.position() } else { "eli::NoPosition".to_owned() }
+    }
+
+    /// A text plus a number is the rest of that text, and two such rests have a distance.
+    fn pointer_arithmetic(
+        &mut self,
+        [left, right]: &[Value; 2],
+        operator: &str,
+        span: Span,
+        is_here: bool,
+    ) -> Option<Value> {
+        let is_text = |value: &Value| matches!(value.ty, Type::Text | Type::String);
+        let (text, offset) = match (operator, is_text(left), is_text(right)) {
+            ("-", true, true) => {
+                let parts = [&right.operand(), &left.operand()];
+                return Some(Value::compound("@.len() as i32 - @.len() as i32", &parts, INT, span));
+            }
+            ("+", true, false) => (left, right),
+            ("+", false, true) => (right, left),
+            ("-", true, false) => {
+                let message = "a `CharPtr` here knows only the text after it, so it cannot go back";
+                return Some(self.error(span, message));
+            }
+            _ => return None,
+        };
+        let text = text.clone().convert(&Type::Text, self.diagnostics);
+        let offset = offset.clone().convert(&Type::Number("i64"), self.diagnostics);
+        let template = format!("pf::eli::text_from(cx, {}, @, @)", self.position_if(is_here));
+        Some(Value::new(&template, &[&text.code, &offset.code], Type::Text, span))
     }
 
     fn printf(&mut self, stream: &Code, format: &Value, arguments: &[Value], span: Span) -> Value {
@@ -304,7 +339,7 @@ impl Translator<'_> {
                             self.error(span, format!("there is no argument for `{text}`")),
                         );
                     }
-                    Some(Value { ty, span, .. }) if !fits(ty) && *ty != Type::Unknown => {
+                    Some(Value { ty, span, .. }) if !fits(ty) && !ty.is_unknown() => {
                         let error = Diagnostic::error(
                             *span,
                             format!("`{text}` prints {wanted}, not a value of type `{ty}`"),

@@ -5,7 +5,7 @@ use pleach_framework::{Diagnostic, Span};
 use super::Translator;
 use super::contexts::{Part, PartKind};
 use super::patterns::SEVERAL;
-use super::placement::{CONTEXT_POSITION, KNOWN_KEYS};
+use super::placement::CONTEXT_POSITION;
 use crate::model::{Code, Name, TokenValue};
 use crate::read::eli::gla::{MIXED, Processor};
 use crate::read::eli::support;
@@ -187,7 +187,7 @@ impl<'a> Translator<'a> {
                 .iter()
                 .flat_map(|context| &context.parts)
                 .map(|part| part.symbol);
-            let keys = self.support.known_keys.iter().map(String::as_str);
+            let keys = self.support.globals.keys.iter().map(String::as_str);
             let others = Vec::from_iter(
                 terminals.chain(keys).chain(["NoKey", "PTGNULL", "COORDREF", "LINE"]),
             );
@@ -214,19 +214,16 @@ impl<'a> Translator<'a> {
 
     fn global_name(&mut self, name: &Name) -> Option<Value> {
         let (text, span) = (name.text.as_str(), name.span);
-        if let Some(index) = self.support.known_keys.get_index_of(text) {
-            self.uses_known_keys = true;
-            let keys = self.of_root(KNOWN_KEYS);
-            return Some(Value::new(
-                &format!("{keys}[{index}]"),
-                &[],
-                Type::named("DefTableKey"),
-                span,
-            ));
+        if let Some(key) = self.known_key(text, span) {
+            return Some(key);
         }
         if let Some(entity) = self.host.entity(text) {
             return Some(Value::of_entity(entity, span));
         }
+        if let Some(variable) = self.variable(name) {
+            return Some(variable);
+        }
+        // Without a module of scope rules, the root's own environment stands in.
         if let Some(instance) = text.strip_suffix("RootEnv") {
             let env = Name::new(format!("{instance}Env"), span);
             let ty = self.attributes.type_of(Some(self.tree.root), &env.text).ty;
@@ -239,14 +236,6 @@ impl<'a> Translator<'a> {
             "SRCFILE" => Some(Value::new("cx.source().name()", &[], Type::Text, span)),
             "ErrorCount" => Some(Value::new("pf::eli::error_counts(cx)", &[], Type::Unknown, span)),
             _ => support::constant(text, span),
-        }
-    }
-
-    /// The expression that reads an attribute of the root, which stands in for a global of C.
-    fn of_root(&self, attribute: &str) -> String {
-        match self.tree.root {
-            root if root == self.place.symbol => format!("self.{attribute}"),
-            root => format!("including({}.{attribute})", self.name_of(root)),
         }
     }
 }

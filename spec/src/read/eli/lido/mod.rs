@@ -9,6 +9,7 @@ mod bottom_up;
 mod calls;
 mod contexts;
 mod expressions;
+mod globals;
 mod iterations;
 mod patterns;
 mod placement;
@@ -38,6 +39,7 @@ use crate::read::Reader;
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 use attributes::Attributes;
 use contexts::Context;
+use globals::GlobalsUse;
 use symbols::Symbols;
 
 /// The state of the translation.
@@ -61,7 +63,7 @@ struct Translator<'a> {
     positioned: IndexSet<SymbolId>,
     /// Whether the first computation of each attribute accumulates, and where it stands.
     definitions: FxHashMap<AttributeKey<'a>, (bool, Span)>,
-    uses_known_keys: bool,
+    globals_use: GlobalsUse,
     computes_trees: bool,
 }
 
@@ -133,7 +135,7 @@ pub(super) fn translate(
         after: Vec::new(),
         positioned: IndexSet::new(),
         definitions: FxHashMap::default(),
-        uses_known_keys: false,
+        globals_use: GlobalsUse::Unused,
         computes_trees: !spec.mapping.computed_roots.is_empty(),
     };
     translator.place_computations();

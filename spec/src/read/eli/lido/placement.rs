@@ -13,8 +13,6 @@ use crate::tree::SymbolId;
 
 /// The inherited attribute that holds the position of the production above a node.
 pub(super) const CONTEXT_POSITION: &str = "_position_above";
-/// The attribute of the root that holds the keys which PDL names.
-pub(super) const KNOWN_KEYS: &str = "_known_keys";
 
 /// What a symbol's computation defines: whether it is at `HEAD`, and the attribute or chain.
 type Slot<'a> = (bool, &'a str);
@@ -60,18 +58,8 @@ impl<'a> Translator<'a> {
                 self.fill_context(&contexts[production], &lower);
             }
         }
+        self.start_globals();
         self.pass_positions();
-        if self.uses_known_keys {
-            let span = tree.symbols[tree.root].span;
-            let value = Code::new("eli::known_keys(cx)", span);
-            self.add_attribute(
-                tree.root,
-                KNOWN_KEYS,
-                Direction::Synthesized,
-                Some("eli::KnownKeys<'t>"),
-                value,
-            );
-        }
     }
 
     /// Notes the directions that the definitions in a rule show.

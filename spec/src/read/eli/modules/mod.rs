@@ -4,8 +4,8 @@
 
 use pleach_framework::Diagnostic;
 
-use super::Semantics;
 use super::text::ast::Request;
+use super::{Semantics, files};
 use crate::read::Reader;
 use crate::suggest;
 
@@ -14,10 +14,12 @@ type Module = (&'static str, &'static [(&'static str, &'static str)]);
 
 const SCOPES: (&str, &str) = ("lido", include_str!("scopes.lido"));
 
+const ROOT_ENV: (&str, &str) = ("variables", include_str!("scopes.variables"));
+
 /// A module with no files needs none: its functions are always there.
 const MODULES: &[Module] = &[
-    ("$/Name/AlgScope.gnrc", &[SCOPES, ("lido", include_str!("algol_scopes.lido"))]),
-    ("$/Name/CScope.gnrc", &[SCOPES, ("lido", include_str!("c_scopes.lido"))]),
+    ("$/Name/AlgScope.gnrc", &[SCOPES, ROOT_ENV, ("lido", include_str!("algol_scopes.lido"))]),
+    ("$/Name/CScope.gnrc", &[SCOPES, ROOT_ENV, ("lido", include_str!("c_scopes.lido"))]),
     ("$/Name/envmod.specs", &[]),
     ("$/Output/PtgCommon.fw", &[("ptg", include_str!("common.ptg"))]),
     ("$/Prop/Unique.gnrc", &[("lido", include_str!("unique.lido")), ("pdl", "{NAME}Unique: int;")]),
@@ -53,7 +55,7 @@ pub(super) fn instantiate(reader: &mut Reader, request: &Request) {
         let text = text.replace("{NAME}", &instance).replace("{KEY}", &key);
         let file = reader.sources.add(&format!("{stem}.{extension}"), &text);
         reader.diagnostics.reword_within(file, super::wording::reword);
-        let semantics = Semantics::read(reader, file, extension);
+        let semantics = Semantics::read(reader, &files::text_of(reader, file), extension);
         reader.eli.library.add(semantics);
     }
 }

@@ -1,5 +1,6 @@
 //! The generated module `eli`: Eli's library under its own names, properties and patterns.
 
+mod globals;
 mod pdl;
 mod ptg;
 
@@ -11,6 +12,7 @@ use super::host::Host;
 use super::value::{Type, Value};
 use crate::model::Code;
 use crate::read::Reader;
+use globals::Globals;
 
 const LIBRARY: &str = include_str!("library.rs.in");
 
@@ -26,8 +28,7 @@ const NULLS: [(&str, &str); 5] = [
 /// The module, while it is being written.
 pub(super) struct Support {
     items: Code,
-    /// The keys that PDL names, in the order in which `known_keys` makes them.
-    pub(super) known_keys: IndexSet<String>,
+    pub(super) globals: Globals,
     /// The Rust types of the terminals of computed subtrees; each is a variant of `Terminal`.
     pub(super) terminal_types: IndexSet<String>,
     /// What the text that no declaration asked for stands for.
@@ -37,14 +38,15 @@ pub(super) struct Support {
 impl Support {
     /// Writes all that PDL and PTG declare, and makes it known to `host`.
     pub(super) fn new(reader: &mut Reader, files: &Files, host: &mut Host, span: Span) -> Self {
-        let (known_keys, terminal_types) = Default::default();
-        let mut support = Support { items: Code::default(), known_keys, terminal_types, span };
+        let (globals, terminal_types) = Default::default();
+        let mut support = Support { items: Code::default(), globals, terminal_types, span };
         support.declare(&Code::new(LIBRARY, span), host);
         let declarations = Vec::from_iter(files.library.pdl.iter().chain(&files.own.pdl));
         let table = pdl::Table::new(&declarations, host, reader.diagnostics);
         support.declare(&table.operations(span), host);
-        support.add(&table.known_keys(reader, host, span));
-        support.known_keys = table.into_keys();
+        support.globals.key_setup = table.initial_values(host, reader.diagnostics);
+        support.globals.keys = table.into_keys();
+        files.library.variables.iter().for_each(|variable| support.globals.declare(variable));
         let patterns = ptg::functions(&files.own.ptg, &files.library.ptg, host, reader.diagnostics);
         support.declare(&patterns, host);
         support
@@ -75,6 +77,7 @@ impl Support {
             pub(super) mod host {\n    pub(in super::super) use super::super::*;\n}\n\n";
         code.push(opening, self.span);
         code.append(&self.items);
+        code.append(&self.globals.items(self.span));
         let closing = format!(
             "\n#[derive(Clone)]\npub enum Terminal<'t> {{\n    None(&'t ()),\n{variants}}}\n}}\n\n\
              #[allow(unused_imports)]\nuse eli::{{\n{imports}}};\n"

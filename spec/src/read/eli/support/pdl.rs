@@ -4,7 +4,6 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
 
 use crate::model::{Code, Name};
-use crate::read::Reader;
 use crate::read::eli::host::{Declared, Host};
 use crate::read::eli::text::{self, ast::ExprKind, ast::PdlDeclaration};
 use crate::read::eli::value::{Type, Value, fill};
@@ -43,7 +42,7 @@ struct Property<'a> {
 pub(super) struct Table<'a> {
     properties: IndexMap<&'a str, Property<'a>>,
     /// Each known key's initial values.
-    keys: IndexMap<&'a str, Vec<&'a (Name, Span)>>,
+    keys: IndexMap<&'a str, Vec<&'a (Name, Code)>>,
 }
 
 impl<'a> Table<'a> {
@@ -129,11 +128,8 @@ impl<'a> Table<'a> {
         code
     }
 
-    /// The function that makes the known keys of one evaluation.
-    pub(super) fn known_keys(&self, reader: &mut Reader, host: &Host, span: Span) -> Code {
-        if self.keys.is_empty() {
-            return Code::default();
-        }
+    /// The statements that give the known keys their initial values.
+    pub(super) fn initial_values(&self, host: &Host, diagnostics: &mut Diagnostics) -> Code {
         let mut resets = Code::default();
         for (index, values) in self.keys.values().enumerate() {
             for (name, text) in values {
@@ -141,29 +137,22 @@ impl<'a> Table<'a> {
                     let error =
                         Diagnostic::error(name.span, format!("there is no property `{name}`"));
                     let advice = suggest(&name.text, self.properties.keys().copied());
-                    reader.diagnostics.push(error.maybe_help(advice));
+                    diagnostics.push(error.maybe_help(advice));
                     continue;
                 };
-                let value = self.initial_value(*text, reader, host);
-                let value = value.convert(&property.declared.ty, reader.diagnostics);
+                let value = self.initial_value(text, host, diagnostics);
+                let value = value.convert(&property.declared.ty, diagnostics);
                 let reset = format!("    self::Reset{name}(keys[{index}], @);\n");
                 resets.append(&fill(&reset, name.span, &[&value.code]));
             }
         }
-        let function = format!(
-            "\npub type KnownKeys<'t> = &'t [DefTableKey<'t>];\n\n\
-             pub fn known_keys<'t>(cx: &'t Context<'t>) -> KnownKeys<'t> {{\n    use host::*;\n    \
-             let keys = cx.slice((0..{}).map(|_| self::NewKey(cx)));\n@    keys\n}}\n",
-            self.keys.len()
-        );
-        fill(&function, span, &[&resets])
+        resets
     }
 
     /// A C constant means what it does in LIDO; any other text is Rust.
-    fn initial_value(&self, span: Span, reader: &mut Reader, host: &Host) -> Value {
-        let Some(constant) = text::constant(reader, span) else {
-            let text = Code::new(reader.sources.text(span), span);
-            return Value::new("{ @ }", &[&text], Type::Unknown, span);
+    fn initial_value(&self, text: &Code, host: &Host, diagnostics: &mut Diagnostics) -> Value {
+        let Some(constant) = text::constant(text) else {
+            return Value::new("{ @ }", &[text], Type::Unknown, text.span());
         };
         let span = constant.span;
         let ExprKind::Name(symbol) = &constant.kind else {
@@ -176,7 +165,7 @@ impl<'a> Table<'a> {
         let named = host.entity(name).map(|entity| Value::of_entity(entity, span));
         known.or(named).or(super::constant(name, span)).unwrap_or_else(|| {
             let keys = Vec::from_iter(self.keys.keys().copied());
-            reader.diagnostics.push(host.missing("key or constant", &symbol.name, &keys));
+            diagnostics.push(host.missing("key or constant", &symbol.name, &keys));
             Value::faulty(span)
         })
     }

@@ -2,7 +2,7 @@
 
 use pleach_framework::Span;
 
-use crate::model::{Direction, Item, Name, Resolution, Rewrite, SymbolClass};
+use crate::model::{Code, Direction, Item, Name, Resolution, Rewrite, SymbolClass};
 
 /// An entry of a `.specs` file: `file +parameter=value :product`.
 #[derive(Clone)]
@@ -208,6 +208,14 @@ pub(crate) struct Constituents {
 /// A `WITH` clause: the type, and the functions of two, one and no arguments.
 pub(crate) type With = [Name; 4];
 
+/// A global variable: `type name = value;`
+#[derive(Clone)]
+pub(crate) struct Variable {
+    pub(crate) ty: Name,
+    pub(crate) name: Name,
+    pub(crate) value: Option<Expr>,
+}
+
 /// A declaration of a `.pdl` file.
 #[derive(Clone)]
 pub(crate) enum PdlDeclaration {
@@ -219,7 +227,7 @@ pub(crate) enum PdlDeclaration {
     /// A known key, and the text inside the braces of each initial value.
     Key {
         name: Name,
-        values: Vec<(Name, Span)>,
+        values: Vec<(Name, Code)>,
     },
     /// An operation with a body in C.
     Operation(Span),

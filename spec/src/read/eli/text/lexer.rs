@@ -1,40 +1,15 @@
-//! The tokens of Eli's notations.
-
-use std::fmt;
+//! Cuts the text of one of Eli's files into tokens.
 
 use pleach_framework::eli::unescape;
 use pleach_framework::{Diagnostic, Span};
 
+use super::settle;
+use super::token::{Lexeme, Notation, Token};
 use crate::Diagnostics;
+use crate::model::Code;
 
-/// The kind of file, which decides comments, quotes and keywords.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Notation {
-    Specs,
-    Gla,
-    Con,
-    Map,
-    Lido,
-    Pdl,
-    Ptg,
-}
-
-impl Notation {
-    pub(super) fn keywords(self) -> &'static [&'static str] {
-        match self {
-            Notation::Map => &["MAPSYM", "MAPRULE", "MAPCHAINS"],
-            Notation::Lido => LIDO_KEYWORDS,
-            _ => &[],
-        }
-    }
-}
-
-#[rustfmt::skip]
-const LIDO_KEYWORDS: &[&str] = &[
-    "ATTR", "BOTTOMUP", "CHAIN", "CHAINSTART", "CLASS", "COMPUTE", "CONSTITUENT", "CONSTITUENTS",
-    "DEPENDS_ON", "END", "HEAD", "INCLUDING", "INH", "INHERITS", "ITERATE", "LISTOF", "NONTERM",
-    "RHS", "RULE", "SHIELD", "SYMBOL", "SYNT", "TAIL", "TERM", "THIS", "TREE", "UNTIL", "WITH",
-];
+const DIRECTIVES: [&str; 9] =
+    ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif"];
 
 /// Longer ones come before their prefixes.
 #[rustfmt::skip]
@@ -43,75 +18,21 @@ const PUNCTUATION: &[&str] = &[
     "[", "]", "{", "}", "<", ">", "/", "*", "+", "-", "$", "@", "&", "|", "=", "!",
 ];
 
-/// A token of any of the notations.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Token {
-    /// An identifier; in a `.specs` file, a file name.
-    Name(String),
-    /// A keyword or punctuation.
-    Fixed(&'static str),
-    /// A literal of the grammar, without its quotes.
-    Literal(String),
-    /// A C string, with its escapes resolved.
-    Text(String),
-    /// A C character constant.
-    Character(i32),
-    Integer(u64),
-    Real(f64),
-    /// C text in braces.
-    Braces,
-    /// A regular expression, without its `$`.
-    Regex(String),
-    LineEnd,
-    /// The `#` that starts a directive.
-    Directive,
-    /// Text that has been reported.
-    Invalid,
-}
-
-impl fmt::Display for Token {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Token::Name(text) => write!(f, "`{text}`"),
-            Token::Fixed(text) => write!(f, "`{text}`"),
-            Token::Literal(_) => f.write_str("a literal"),
-            Token::Text(_) => f.write_str("a string"),
-            Token::Character(_) => f.write_str("a character"),
-            Token::Integer(_) | Token::Real(_) => f.write_str("a number"),
-            Token::Braces => f.write_str("`{`"),
-            Token::Regex(_) => f.write_str("a regular expression"),
-            Token::LineEnd => f.write_str("the end of the line"),
-            Token::Directive | Token::Invalid => f.write_str("other text"),
-        }
-    }
-}
-
-/// A token and its place.
-#[derive(Clone, Debug)]
-pub(super) struct Lexeme {
-    pub(super) token: Token,
-    pub(super) span: Span,
-}
-
-impl Lexeme {
-    pub(super) fn triple(&self) -> (u32, Token, u32) {
-        (self.span.start, self.token.clone(), self.span.end)
-    }
-}
-
 pub(super) struct Lexer<'a> {
+    /// The text, which knows where each piece of it is written.
+    code: &'a Code,
     text: &'a str,
-    base: u32,
     at: usize,
     notation: Notation,
-    /// In LIDO a quote starts a literal inside a production, and a character elsewhere.
+    /// Whether a production of LIDO has begun, so that `'\'` is a whole literal.
     in_production: bool,
     in_directive: bool,
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, base: u32, notation: Notation) -> Self {
-        Lexer { text, base, at: 0, notation, in_production: false, in_directive: false }
+    pub(super) fn new(code: &'a Code, notation: Notation) -> Self {
+        let text = code.text();
+        Lexer { code, text, at: 0, notation, in_production: false, in_directive: false }
     }
 
     fn rest(&self) -> &'a str {
@@ -119,7 +40,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn span_from(&self, start: usize) -> Span {
-        Span::new(self.base + start as u32, self.base + self.at as u32)
+        self.code.slice(start..self.at).span()
     }
 
     fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
@@ -131,9 +52,11 @@ impl<'a> Lexer<'a> {
 
     /// Passes over text that a conditional leaves out, up to the next directive.
     pub(super) fn skip_to_directive(&mut self) {
-        while !self.rest().is_empty()
-            && !self.rest().trim_start_matches([' ', '\t']).starts_with('#')
-        {
+        loop {
+            self.take_while(|c| c == ' ' || c == '\t');
+            if self.rest().is_empty() || (self.rest().starts_with('#') && self.at_directive()) {
+                return;
+            }
             self.skip_line();
         }
     }
@@ -147,21 +70,24 @@ impl<'a> Lexer<'a> {
 
     /// The next token. A directive's tokens end in a [`Token::LineEnd`].
     pub(super) fn next(&mut self, diagnostics: &mut Diagnostics) -> Option<Lexeme> {
+        let before = self.at;
         let mut start;
-        let outcome = loop {
+        let token = loop {
             start = self.at;
             match self.skip_blank() {
                 Ok(true) => {}
-                Ok(false) => break self.token(self.rest().chars().next()?),
-                Err(message) => break Err(message),
+                Ok(false) => {
+                    break self.token(self.rest().chars().next()?).unwrap_or_else(Token::Invalid);
+                }
+                Err(message) => {
+                    diagnostics
+                        .push(Diagnostic::error(self.span_from(start), message).code("syntax"));
+                    break Token::Reported;
+                }
             }
         };
-        let span = self.span_from(start);
-        let token = outcome.unwrap_or_else(|message| {
-            diagnostics.push(Diagnostic::error(span, message).code("syntax"));
-            Token::Invalid
-        });
-        Some(Lexeme { token, span })
+        let (span, spelling) = (self.span_from(start), self.text[start..self.at].into());
+        Some(Lexeme { token, span, spelling, is_spaced: start > before })
     }
 
     /// Passes over one blank or comment, if one is next.
@@ -183,7 +109,7 @@ impl<'a> Lexer<'a> {
             self.skip_comment(1, "}")?;
         } else if (rest.starts_with("//") && !is_grammar)
             || (rest.starts_with('%') && (is_grammar || notation == Lido))
-            || (rest.starts_with('#') && matches!(notation, Ptg | Specs) && !self.at_directive())
+            || (rest.starts_with('#') && self.at_comment())
         {
             self.take_while(|c| !is_line_end(c));
         } else {
@@ -198,15 +124,36 @@ impl<'a> Lexer<'a> {
         length.map(drop).ok_or_else(|| format!("this comment is never closed by `{close}`"))
     }
 
+    /// Whether the `#` that is next starts a comment.
+    fn at_comment(&self) -> bool {
+        // In a macro, `#x` and `a ## b` are C's operators, which must not vanish without a word.
+        let is_operator = self.text[..self.at].ends_with('#')
+            || !self.rest()[1..].starts_with(char::is_whitespace);
+        if self.in_directive { !is_operator } else { !self.at_directive() }
+    }
+
+    /// Whether the `#` that is next starts a directive.
     fn at_directive(&self) -> bool {
         let before = self.text[..self.at].trim_end_matches([' ', '\t']);
-        let word = self.rest()[1..].split(|c: char| !c.is_ascii_alphabetic()).next();
-        // Where `#` also starts a comment, only a known word right after it makes a directive.
-        let known =
-            ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif"];
-        (before.is_empty() || before.ends_with(is_line_end))
-            && (!matches!(self.notation, Notation::Ptg | Notation::Specs)
-                || word.is_some_and(|word| known.contains(&word)))
+        if !before.is_empty() && !before.ends_with(is_line_end) {
+            return false;
+        }
+        let line = self.rest()[1..].split(is_line_end).next().unwrap_or_default();
+        let words = line.trim_start();
+        let word_end = words.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(words.len());
+        let (word, operand) = (&words[..word_end], words[word_end..].trim_start());
+        let is_plain_text = matches!(self.notation, Notation::Ptg | Notation::Specs);
+        if words.len() < line.len() {
+            // After a blank, prose that happens to start with a directive's name is a comment.
+            return match word {
+                _ if is_plain_text => false,
+                "include" => operand.starts_with(['"', '<']),
+                _ => DIRECTIVES.contains(&word),
+            };
+        }
+        let is_misspelt = |known: &&str| known.len() > 4 && strsim::osa_distance(known, word) == 1;
+        DIRECTIVES.contains(&word)
+            || (!is_plain_text && (word == "error" || DIRECTIVES.iter().any(is_misspelt)))
     }
 
     fn token(&mut self, first: char) -> Result<Token, String> {
@@ -227,10 +174,11 @@ impl<'a> Lexer<'a> {
             '$' if notation == Notation::Gla => {
                 Token::Regex(self.take_while(|c| !c.is_ascii_whitespace())[1..].to_owned())
             }
-            '{' if notation == Notation::Pdl => self.braces()?,
             '"' => Token::Text(unescape(self.c_quoted('"')?)),
-            '\'' if notation == Notation::Lido && !self.in_production => self.character()?,
-            '\'' => Token::Literal(self.literal()?),
+            '\'' if matches!(notation, Notation::Lido | Notation::Pdl) => {
+                Token::Quoted(self.literal_or_character()?.to_owned())
+            }
+            '\'' => settle::literal(self.literal()?),
             '0'..='9' => self.number()?,
             '.' if notation == Notation::Lido && next_is_digit => self.number()?,
             'a'..='z' | 'A'..='Z' | '_' => {
@@ -259,7 +207,7 @@ impl<'a> Lexer<'a> {
             return Ok(Token::Fixed(mark));
         }
         Ok(Token::Name(match first {
-            '\'' => self.literal()?,
+            '\'' => self.literal()?.replace("''", "'"),
             '"' => self.c_quoted('"')?.to_owned(),
             _ => {
                 let start = self.at;
@@ -270,22 +218,25 @@ impl<'a> Lexer<'a> {
         }))
     }
 
-    /// Text in single quotes, in which a quote is doubled.
-    fn literal(&mut self) -> Result<String, String> {
-        let mut text = String::new();
-        loop {
+    /// The text between single quotes, in which a quote is doubled.
+    fn literal(&mut self) -> Result<&'a str, String> {
+        let start = self.at + 1;
+        while self.rest().starts_with('\'') {
             self.at += 1;
-            text.push_str(self.take_while(|c| c != '\'' && !is_line_end(c)));
-            if self.rest().is_empty() || self.rest().starts_with(is_line_end) {
+            self.take_while(|c| c != '\'' && !is_line_end(c));
+            if !self.rest().starts_with('\'') {
                 return Err("this literal is not closed on its line".to_owned());
             }
             self.at += 1;
-            if !self.rest().starts_with('\'') {
-                break;
-            }
-            text.push('\'');
         }
-        if text.is_empty() { Err("a literal cannot be empty".to_owned()) } else { Ok(text) }
+        Ok(&self.text[start..self.at - 1])
+    }
+
+    /// The text between single quotes. Of all character constants only `'\''` ends elsewhere than
+    /// a literal would.
+    fn literal_or_character(&mut self) -> Result<&'a str, String> {
+        let is_quote = self.rest().starts_with(r"'\''") && !self.in_production;
+        if is_quote { self.c_quoted('\'') } else { self.literal() }
     }
 
     /// The text between C quotes, with its escapes as written.
@@ -306,18 +257,9 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn character(&mut self) -> Result<Token, String> {
-        let text = unescape(self.c_quoted('\'')?);
-        let mut characters = text.chars();
-        match (characters.next(), characters.next()) {
-            (Some(character), None) => Ok(Token::Character(character as i32)),
-            _ => Err("a character constant holds exactly one character".to_owned()),
-        }
-    }
-
     fn number(&mut self) -> Result<Token, String> {
         let start = self.at;
-        let reals = self.notation == Notation::Lido;
+        let reals = matches!(self.notation, Notation::Lido | Notation::Pdl);
         let part = |c: char| c.is_ascii_alphanumeric() || (reals && c == '.');
         if self.notation == Notation::Ptg {
             self.take_while(|c| c.is_ascii_digit());
@@ -338,25 +280,6 @@ impl<'a> Lexer<'a> {
             u64::from_str_radix(digits, radix).ok().map(Token::Integer)
         };
         token.ok_or_else(|| "this number is malformed or too large".to_owned())
-    }
-
-    fn braces(&mut self) -> Result<Token, String> {
-        let mut depth = 0;
-        loop {
-            self.take_while(|c| !"{}\"'/".contains(c));
-            match self.rest().chars().next() {
-                None => return Err("this `{` is never closed".to_owned()),
-                Some(quote @ ('"' | '\'')) => drop(self.c_quoted(quote)?),
-                Some('/') if self.rest().starts_with("/*") => self.skip_comment(2, "*/")?,
-                Some(mark) => {
-                    self.at += 1;
-                    depth += i32::from(mark == '{') - i32::from(mark == '}');
-                    if depth == 0 {
-                        return Ok(Token::Braces);
-                    }
-                }
-            }
-        }
     }
 }
 

@@ -4,7 +4,10 @@
 
 pub(super) mod ast;
 mod lexer;
+mod macros;
 mod preprocess;
+mod settle;
+mod token;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, missing_docs, unused_imports)]
@@ -15,10 +18,11 @@ lalrpop_util::lalrpop_mod!(
 use lalrpop_util::ParseError;
 use pleach_framework::{Diagnostic, Span};
 
-pub(super) use lexer::Token;
-use lexer::{Lexeme, Notation};
+pub(super) use token::Token;
+use token::{Lexeme, Notation};
 
 use crate::Diagnostics;
+use crate::model::Code;
 use crate::read::Reader;
 
 /// How deep brackets may nest. The passes after parsing recurse on them.
@@ -28,38 +32,38 @@ type Input<'a> = &'a mut dyn Iterator<Item = (u32, Token, u32)>;
 type Outcome<T> = Result<T, ParseError<u32, Token, Diagnostic>>;
 
 /// The entries of a `.specs` file.
-pub(super) fn specs(reader: &mut Reader, file: Span) -> Vec<ast::Request> {
-    let tokens = preprocess::tokens(reader, file, Notation::Specs);
+pub(super) fn specs(reader: &mut Reader, text: &Code) -> Vec<ast::Request> {
+    let tokens = preprocess::tokens(reader, text, Notation::Specs);
     let parser = syntax::RequestsParser::new();
     parse_each(lines(&tokens), reader.diagnostics, |input| parser.parse(input)).concat()
 }
 
 /// The lines of a `.gla` file.
-pub(super) fn gla(reader: &mut Reader, file: Span) -> Vec<ast::Description> {
-    let tokens = preprocess::tokens(reader, file, Notation::Gla);
+pub(super) fn gla(reader: &mut Reader, text: &Code) -> Vec<ast::Description> {
+    let tokens = preprocess::tokens(reader, text, Notation::Gla);
     let parser = syntax::DescriptionParser::new();
     parse_each(lines(&tokens), reader.diagnostics, |input| parser.parse(input))
 }
 
 /// The rules of a `.con` file.
-pub(super) fn con(reader: &mut Reader, file: Span) -> Vec<ast::Production> {
-    let tokens = preprocess::tokens(reader, file, Notation::Con);
+pub(super) fn con(reader: &mut Reader, text: &Code) -> Vec<ast::Production> {
+    let tokens = preprocess::tokens(reader, text, Notation::Con);
     let parser = syntax::ProductionParser::new();
     let rules = tokens.split_inclusive(|lexeme| lexeme.token == Token::Fixed("."));
     parse_each(rules, reader.diagnostics, |input| parser.parse(input))
 }
 
 /// The entries of a `.map` file, or of a `.sym` file, which has classes alone and no keyword.
-pub(super) fn map(reader: &mut Reader, file: Span) -> Vec<ast::MapEntry> {
-    let tokens = preprocess::tokens(reader, file, Notation::Map);
+pub(super) fn map(reader: &mut Reader, text: &Code) -> Vec<ast::MapEntry> {
+    let tokens = preprocess::tokens(reader, text, Notation::Map);
     let parser = syntax::MapEntriesParser::new();
     let entries = tokens.split_inclusive(|lexeme| lexeme.token == Token::Fixed("."));
     parse_each(entries, reader.diagnostics, |input| parser.parse(input)).concat()
 }
 
 /// The specifications of a `.lido` file.
-pub(super) fn lido(reader: &mut Reader, file: Span) -> Vec<ast::Specification> {
-    let tokens = preprocess::tokens(reader, file, Notation::Lido);
+pub(super) fn lido(reader: &mut Reader, text: &Code) -> Vec<ast::Specification> {
+    let tokens = preprocess::tokens(reader, text, Notation::Lido);
     let parser = syntax::SpecificationsParser::new();
     let parts = tokens.chunk_by(|before, next| match next.token {
         Token::Fixed("SYMBOL") => matches!(before.token, Token::Fixed("CLASS" | "TREE")),
@@ -71,16 +75,16 @@ pub(super) fn lido(reader: &mut Reader, file: Span) -> Vec<ast::Specification> {
 }
 
 /// The declarations of a `.pdl` file.
-pub(super) fn pdl(reader: &mut Reader, file: Span) -> Vec<ast::PdlDeclaration> {
-    let tokens = preprocess::tokens(reader, file, Notation::Pdl);
+pub(super) fn pdl(reader: &mut Reader, text: &Code) -> Vec<ast::PdlDeclaration> {
+    let tokens = preprocess::tokens(reader, text, Notation::Pdl);
     let parser = syntax::PdlDeclarationsParser::new();
     let parts = tokens.split_inclusive(|lexeme| lexeme.token == Token::Fixed(";"));
     parse_each(parts, reader.diagnostics, |input| parser.parse(input)).concat()
 }
 
 /// The patterns of a `.ptg` file.
-pub(super) fn ptg(reader: &mut Reader, file: Span) -> Vec<ast::Pattern> {
-    let tokens = preprocess::tokens(reader, file, Notation::Ptg);
+pub(super) fn ptg(reader: &mut Reader, text: &Code) -> Vec<ast::Pattern> {
+    let tokens = preprocess::tokens(reader, text, Notation::Ptg);
     let parser = syntax::PatternParser::new();
     let mut starts: Vec<usize> = (2..tokens.len())
         .filter(|&index| tokens[index].token == Token::Fixed(":"))
@@ -92,13 +96,25 @@ pub(super) fn ptg(reader: &mut Reader, file: Span) -> Vec<ast::Pattern> {
     parse_each(patterns, reader.diagnostics, |input| parser.parse(input))
 }
 
-/// The constant that the text of `span` is, if it is one.
-pub(super) fn constant(reader: &Reader, span: Span) -> Option<ast::Expr> {
-    let mut faults = Diagnostics::default();
-    let mut lexer = lexer::Lexer::new(reader.sources.text(span), span.start, Notation::Lido);
-    let lexemes: Vec<_> = std::iter::from_fn(|| lexer.next(&mut faults)).collect();
-    let constant = syntax::ConstantParser::new().parse(lexemes.iter().map(Lexeme::triple));
-    constant.ok().filter(|_| !faults.has_errors())
+/// The variables that a module of the library declares.
+pub(super) fn variables(reader: &mut Reader, text: &Code) -> Vec<ast::Variable> {
+    let tokens = preprocess::tokens(reader, text, Notation::Lido);
+    let parser = syntax::VariableParser::new();
+    let parts = tokens.split_inclusive(|lexeme| lexeme.is(";"));
+    parse_each(parts, reader.diagnostics, |input| parser.parse(input))
+}
+
+/// The constant that `text` is, if it is one.
+pub(super) fn constant(text: &Code) -> Option<ast::Expr> {
+    let mut lexer = lexer::Lexer::new(text, Notation::Lido);
+    let lexemes = std::iter::from_fn(|| lexer.next(&mut Diagnostics::default())).collect();
+    let lexemes = settle::settle(lexemes, Notation::Lido);
+    syntax::ConstantParser::new().parse(lexemes.iter().map(Lexeme::triple)).ok()
+}
+
+/// The span from `start` to `end`. Macros can make a phrase end before it starts.
+fn between(start: u32, end: u32) -> Span {
+    Span::new(start, end.max(start))
 }
 
 fn lines(tokens: &[Lexeme]) -> impl Iterator<Item = &[Lexeme]> {
@@ -113,10 +129,10 @@ fn parse_each<'a, T>(
 ) -> Vec<T> {
     let mut parsed = Vec::new();
     for part in parts {
-        if part.is_empty() || part.iter().any(|lexeme| lexeme.token == Token::Invalid) {
+        if part.is_empty() || part.iter().any(|lexeme| lexeme.token == Token::Reported) {
             continue;
         }
-        let outcome = check_nesting(part)
+        let outcome = check_tokens(part)
             .and_then(|()| parse(&mut part.iter().map(Lexeme::triple)).map_err(describe));
         match outcome {
             Ok(value) => parsed.push(value),
@@ -126,10 +142,12 @@ fn parse_each<'a, T>(
     parsed
 }
 
-fn check_nesting(part: &[Lexeme]) -> Result<(), Diagnostic> {
+/// Finds the first text that is no token, or that is nested too deep.
+fn check_tokens(part: &[Lexeme]) -> Result<(), Diagnostic> {
     let mut depth = 0;
     for lexeme in part {
-        match lexeme.token {
+        match &lexeme.token {
+            Token::Invalid(why) => return Err(Diagnostic::error(lexeme.span, why).code("syntax")),
             Token::Fixed("(" | "[" | "//") => depth += 1,
             Token::Fixed(")" | "]") => depth = usize::saturating_sub(depth, 1),
             _ => {}

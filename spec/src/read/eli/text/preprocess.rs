@@ -1,37 +1,38 @@
 //! The C preprocessor's directives, which Eli allows in its files: conditionals, macros, includes.
 
 use pleach_framework::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
 
-use super::lexer::{Lexeme, Lexer, Notation, Token};
+use super::lexer::Lexer;
+use super::macros::Macros;
+use super::settle::settle;
+use super::token::{Lexeme, Notation, Token};
 use super::{parse_each, syntax};
-use crate::model::Name;
+use crate::model::{Code, Name};
 use crate::read::Reader;
+use crate::read::eli::files;
 
-/// How many tokens the macros of one file may yield.
-const MAX_EXPANSION: usize = 1_000_000;
-/// How deep macros, or includes, may nest.
+/// How deep includes may nest.
 const MAX_DEPTH: usize = 100;
+/// How much text one file may include. An include counts for at least [`LEAST_INCLUDED`] bytes.
+const MAX_INCLUDED: usize = 64 << 20;
+const LEAST_INCLUDED: usize = 8 << 10;
 
-/// The tokens of `file` after preprocessing, with its keywords recognised.
-pub(super) fn tokens(reader: &mut Reader, file: Span, notation: Notation) -> Vec<Lexeme> {
-    let macros = FxHashMap::default();
-    let mut preprocessor = Preprocessor { reader, notation, macros, output: Vec::new(), work: 0 };
-    preprocessor.file(file, 0);
-    for lexeme in &mut preprocessor.output {
-        if let Token::Name(name) = &lexeme.token
-            && let Some(keyword) = notation.keywords().iter().find(|keyword| *keyword == name)
-        {
-            lexeme.token = Token::Fixed(keyword);
-        }
-    }
-    preprocessor.output
+/// The tokens of `text` after preprocessing, with its keywords recognised.
+pub(super) fn tokens(reader: &mut Reader, text: &Code, notation: Notation) -> Vec<Lexeme> {
+    tokens_with(reader, text, notation, &mut Macros::default())
 }
 
-#[derive(Clone)]
-struct Macro {
-    parameters: Option<Vec<Token>>,
-    body: Vec<Token>,
+/// As [`tokens`], with `macros` defined already. It adds those that `text` defines.
+pub(super) fn tokens_with(
+    reader: &mut Reader,
+    text: &Code,
+    notation: Notation,
+    macros: &mut Macros,
+) -> Vec<Lexeme> {
+    let mut preprocessor =
+        Preprocessor { reader, notation, macros, output: Vec::new(), included: 0 };
+    preprocessor.file(text, 0);
+    settle(preprocessor.output, notation)
 }
 
 /// An `#if` that is still open.
@@ -45,9 +46,10 @@ struct Conditional {
 struct Preprocessor<'a, 'r> {
     reader: &'a mut Reader<'r>,
     notation: Notation,
-    macros: FxHashMap<String, Macro>,
+    macros: &'a mut Macros,
     output: Vec<Lexeme>,
-    work: usize,
+    /// How much text has been included.
+    included: usize,
 }
 
 impl Preprocessor<'_, '_> {
@@ -55,9 +57,8 @@ impl Preprocessor<'_, '_> {
         self.reader.diagnostics.push(Diagnostic::error(span, message));
     }
 
-    fn file(&mut self, file: Span, depth: usize) {
-        let text = self.reader.sources.text(file).to_owned();
-        let mut lexer = Lexer::new(&text, file.start, self.notation);
+    fn file(&mut self, text: &Code, depth: usize) {
+        let mut lexer = Lexer::new(text, self.notation);
         let mut open: Vec<Conditional> = Vec::new();
         loop {
             let is_active = open.last().is_none_or(|innermost| innermost.is_active);
@@ -67,19 +68,19 @@ impl Preprocessor<'_, '_> {
             let mut plain = Vec::new();
             let hash = loop {
                 match lexer.next(self.reader.diagnostics) {
-                    Some(Lexeme { token: Token::Directive, span }) => break Some(span),
+                    Some(Lexeme { token: Token::Directive, span, .. }) => break Some(span),
                     Some(lexeme) if is_active => plain.push(lexeme),
                     Some(_) => lexer.skip_to_directive(),
                     None => break None,
                 }
             };
-            let plain = self.expand(&plain, &mut Vec::new());
+            let plain = self.macros.expand(&plain, self.reader.diagnostics);
             self.output.extend(plain);
             let Some(hash) = hash else { break };
             let line: Vec<Lexeme> = std::iter::from_fn(|| lexer.next(self.reader.diagnostics))
                 .take_while(|lexeme| lexeme.token != Token::LineEnd)
                 .collect();
-            if let [Lexeme { token: Token::Name(word), span }, rest @ ..] = &line[..]
+            if let [Lexeme { token: Token::Name(word), span, .. }, rest @ ..] = &line[..]
                 && !self.conditional(word, rest, hash.to(*span), &mut open)
                 && is_active
             {
@@ -126,7 +127,7 @@ impl Preprocessor<'_, '_> {
     }
 
     fn is_defined(&self, name: Option<&Lexeme>) -> bool {
-        matches!(name, Some(Lexeme { token: Token::Name(name), .. }) if self.macros.contains_key(name))
+        matches!(name, Some(Lexeme { token: Token::Name(name), .. }) if self.macros.contains(name))
     }
 
     fn holds(&mut self, condition: &[Lexeme], span: Span) -> bool {
@@ -140,12 +141,12 @@ impl Preprocessor<'_, '_> {
                 Token::Name(name) if name == "defined" => asks_defined = true,
                 Token::Name(_) if std::mem::take(&mut asks_defined) => {
                     let token = Token::Integer(self.is_defined(Some(lexeme)).into());
-                    resolved.push(Lexeme { token, span: lexeme.span });
+                    resolved.push(Lexeme::made(token, lexeme.span));
                 }
                 _ => resolved.push(lexeme.clone()),
             }
         }
-        let resolved = self.expand(&resolved, &mut Vec::new());
+        let resolved = self.macros.expand(&resolved, self.reader.diagnostics);
         let parser = syntax::ConditionParser::new();
         let parts = std::iter::once(&resolved[..]);
         parse_each(parts, self.reader.diagnostics, |input| parser.parse(input))
@@ -155,127 +156,33 @@ impl Preprocessor<'_, '_> {
 
     fn directive(&mut self, word: &str, rest: &[Lexeme], span: Span, depth: usize) {
         match (word, rest.first().map(|first| (&first.token, first.span))) {
-            ("define", Some((Token::Name(name), span))) => self.define(name, span, &rest[1..]),
-            ("undef", Some((Token::Name(name), _))) => drop(self.macros.remove(name)),
-            ("include", Some((Token::Text(_), span))) if depth == MAX_DEPTH => {
-                self.error(span, format!("includes nest more than {MAX_DEPTH} levels deep"));
-            }
+            ("define", Some((Token::Name(name), _))) => self.macros.define(name, &rest[1..]),
+            ("undef", Some((Token::Name(name), _))) => self.macros.undefine(name),
             ("include", Some((Token::Text(name), span))) => {
-                let name = Name::new(name, span);
-                if let Some(file) = self.reader.load(&name) {
-                    self.file(file, depth + 1);
-                    if matches!(self.notation, Notation::Specs | Notation::Gla) {
-                        self.output.push(Lexeme { token: Token::LineEnd, span });
-                    }
-                }
+                self.include(&Name::new(name, span), depth);
             }
             ("define" | "undef", _) => self.error(span, "a name must follow"),
             ("include", _) => self.error(span, "a file name in double quotes must follow"),
-            ("line" | "pragma" | "ident", _) => {}
             ("error", _) => self.error(span, "the specification stops itself here"),
             _ => self.error(span, format!("there is no directive `#{word}`")),
         }
     }
 
-    fn define(&mut self, name: &str, span: Span, rest: &[Lexeme]) {
-        let mut tokens = rest.iter().map(|lexeme| lexeme.token.clone());
-        let has_parameters = (rest.first())
-            .is_some_and(|open| open.token == Token::Fixed("(") && open.span.start == span.end);
-        let parameters = has_parameters.then(|| {
-            let list = tokens.by_ref().take_while(|token| *token != Token::Fixed(")"));
-            list.filter(|token| matches!(token, Token::Name(_))).collect()
-        });
-        self.macros.insert(name.to_owned(), Macro { parameters, body: tokens.collect() });
-    }
-
-    /// Replaces macros, except those in `active`, which are being replaced.
-    fn expand(&mut self, mut input: &[Lexeme], active: &mut Vec<String>) -> Vec<Lexeme> {
-        let mut output = Vec::new();
-        while let [first, rest @ ..] = input {
-            input = rest;
-            let found = match &first.token {
-                Token::Name(name) if !active.contains(name) => self.macros.get_key_value(name),
-                _ => None,
-            };
-            let Some((name, definition)) = found.map(|(name, m)| (name.clone(), m.clone())) else {
-                output.push(first.clone());
-                continue;
-            };
-            let mut arguments = Vec::new();
-            if definition.parameters.is_some() {
-                let Some(call) = split_arguments(input) else {
-                    output.push(first.clone());
-                    continue;
-                };
-                (arguments, input) = call;
-            }
-            output.extend(self.replace(name, &definition, &arguments, first.span, active));
+    /// Reads the file `name` here, however often it has been read before.
+    fn include(&mut self, name: &Name, depth: usize) {
+        if self.included == usize::MAX {
+            return;
         }
-        output
-    }
-
-    fn replace(
-        &mut self,
-        name: String,
-        definition: &Macro,
-        arguments: &[&[Lexeme]],
-        span: Span,
-        active: &mut Vec<String>,
-    ) -> Vec<Lexeme> {
-        let invalid = vec![Lexeme { token: Token::Invalid, span }];
-        let parameters = definition.parameters.as_deref().unwrap_or_default();
-        if self.work > MAX_EXPANSION {
-            return invalid;
+        if depth == MAX_DEPTH || self.included > MAX_INCLUDED {
+            self.included = usize::MAX;
+            let limits = format!("{MAX_DEPTH} levels deep, or bring too much text");
+            return self.error(name.span, format!("includes nest more than {limits}"));
         }
-        if parameters.len() != arguments.len() {
-            self.error(span, format!("the macro `{name}` takes {} arguments", parameters.len()));
-            return invalid;
-        }
-        let mut body = Vec::new();
-        // The empty name only counts the depth: an argument may use this macro again.
-        active.push(String::new());
-        for token in &definition.body {
-            let before = body.len();
-            match parameters.iter().position(|parameter| parameter == token) {
-                Some(index) if active.len() <= MAX_DEPTH => {
-                    body.extend(self.expand(arguments[index], active));
-                }
-                _ => body.push(Lexeme { token: token.clone(), span }),
-            }
-            self.work += body.len() - before;
-        }
-        active.pop();
-        if self.work > MAX_EXPANSION || active.len() >= MAX_DEPTH {
-            self.work = usize::MAX / 2;
-            let limits = format!("{MAX_DEPTH} levels or {MAX_EXPANSION} tokens");
-            self.error(span, format!("macros expand to more than {limits}"));
-            return invalid;
-        }
-        active.push(name);
-        let body = self.expand(&body, active);
-        active.pop();
-        body
-    }
-}
-
-/// The arguments in the parentheses at the start of `input`, and what follows them.
-fn split_arguments(input: &[Lexeme]) -> Option<(Vec<&[Lexeme]>, &[Lexeme])> {
-    (input.first()?.token == Token::Fixed("(")).then_some(())?;
-    let (mut arguments, mut start, mut depth) = (Vec::new(), 1, 0);
-    for (index, lexeme) in input.iter().enumerate() {
-        match lexeme.token {
-            Token::Fixed("(") => depth += 1,
-            Token::Fixed(")") if depth > 1 => depth -= 1,
-            Token::Fixed(")") => {
-                arguments.extend((index > 1).then(|| &input[start..index]));
-                return Some((arguments, &input[index + 1..]));
-            }
-            Token::Fixed(",") if depth == 1 => {
-                arguments.push(&input[start..index]);
-                start = index + 1;
-            }
-            _ => {}
+        let Some(file) = files::open(self.reader, name) else { return };
+        self.included += file.text.text().len().max(LEAST_INCLUDED);
+        self.file(&file.text, depth + 1);
+        if matches!(self.notation, Notation::Specs | Notation::Gla) {
+            self.output.push(Lexeme::made(Token::LineEnd, name.span));
         }
     }
-    None
 }
