@@ -1,5 +1,6 @@
 //! Diagnostics as text: for people in the style of rustc, or as JSON for tools.
 
+mod controls;
 mod excerpt;
 mod json;
 
@@ -9,6 +10,7 @@ use std::io::{self, IsTerminal, Write};
 use annotate_snippets::{Group, Level};
 
 use crate::{Diagnostic, Severity, Source, Span};
+pub use controls::escape_controls;
 
 /// A message's own text is cut after so many bytes; it may quote a token of any size.
 const MAX_TEXT: usize = 20_000;
@@ -154,8 +156,7 @@ fn level(severity: Severity) -> Level<'static> {
 
 /// `text` at a bounded length, and without characters that would steer a terminal.
 fn printable(text: &str) -> Cow<'_, str> {
-    let is_hidden = |c: char| c.is_control() && c != '\n' && c != '\t';
-    if text.len() <= MAX_TEXT && !text.contains(is_hidden) {
+    if text.len() <= MAX_TEXT && !text.contains(controls::is_steering) {
         return Cow::Borrowed(text);
     }
     let mut shown = String::new();
@@ -164,7 +165,7 @@ fn printable(text: &str) -> Cow<'_, str> {
             shown.push_str("...");
             break;
         }
-        if is_hidden(c) { shown.extend(c.escape_debug()) } else { shown.push(c) }
+        if controls::is_steering(c) { shown.extend(c.escape_debug()) } else { shown.push(c) }
     }
     Cow::Owned(shown)
 }

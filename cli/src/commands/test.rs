@@ -8,7 +8,7 @@ use std::time::Duration;
 use std::{fs, io};
 
 use pleach_framework::program::{Status, write_output};
-use pleach_framework::{Renderer, Source};
+use pleach_framework::{Renderer, Source, escape_controls};
 use walkdir::WalkDir;
 
 use super::{folder_of, replace_file, translate};
@@ -51,7 +51,8 @@ pub(super) fn run(
                 ("FAILED", details)
             }
         };
-        write_output(|out| write!(out, "{} ... {word}\n{details}", input.display()))?;
+        let report = format!("{} ... {word}\n{details}", input.display());
+        write_output(|out| out.write_all(escape_controls(&report).as_bytes()))?;
     }
     let passed = inputs.len() - failed - blessed;
     let ending = match (bless, failed) {

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use annotate_snippets::{Annotation, AnnotationKind, Snippet};
 
+use super::controls::{drawable, drawable_length};
 use super::{Files, printable};
 use crate::{Diagnostic, Source, Span};
 
@@ -101,11 +102,11 @@ impl<'a> Excerpt<'a> {
             None if extent.end + after.len() == text.len() => (text.len(), ""),
             None => (boundary(text, extent.end + CUT_MARGIN), CUT),
         };
-        let shift = |offset: usize| offset - start + prefix.len();
+        let shift = |offset: usize| prefix.len() + drawable_length(&text[start..offset]);
         let annotations = marks.into_iter().map(|Mark { range, kind, label }| {
             kind.span(shift(range.start)..shift(range.end)).label(label)
         });
-        Snippet::source(format!("{prefix}{}{suffix}\n", &text[start..end]))
+        Snippet::source(format!("{prefix}{}{suffix}\n", drawable(&text[start..end])))
             .line_start(source.line_column(start as u32).0 as usize)
             .path(format!("{}{END_OF_POSITION}", printable(&source.position(origin))))
             .annotations(annotations)

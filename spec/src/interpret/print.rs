@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pleach_framework::Span;
+use pleach_framework::{Span, escape_controls};
 
 use super::{NodeId, Tree, Value};
 use crate::tree::{Field, FieldKind, TreeGrammar};
@@ -90,9 +90,10 @@ impl<'a> Printer<'a> {
                 if depth > DEEPEST_INDENT {
                     write!(out, "<{depth}> ")?;
                 }
+                let name = escape_controls(&field.name);
                 match index {
-                    Some(index) => write!(out, "{}[{index}]: ", field.name),
-                    None => write!(out, "{}: ", field.name),
+                    Some(index) => write!(out, "{name}[{index}]: "),
+                    None => write!(out, "{name}: "),
                 }
             };
             match value {
@@ -125,9 +126,9 @@ impl<'a> Printer<'a> {
         let node = self.tree.node(id);
         let production = &self.grammar.productions[node.production];
         let symbol = &self.grammar.symbols[production.symbol];
-        out.write_all(symbol.name.as_bytes())?;
+        out.write_all(escape_controls(&symbol.name).as_bytes())?;
         if production.is_named || symbol.productions.len() > 1 {
-            write!(out, "::{}", production.name)?;
+            write!(out, "::{}", escape_controls(&production.name))?;
         }
         writeln!(out, " {}-{}", positions.at(node.span.start), positions.at(node.span.end))
     }
@@ -188,7 +189,25 @@ impl<'a> Printer<'a> {
 /// Writes `before` as it is, and `text` as a JSON string.
 fn write_member(out: &mut impl Write, before: &str, text: &str) -> io::Result<()> {
     out.write_all(before.as_bytes())?;
-    Ok(serde_json::to_writer(out, text)?)
+    out.write_all(b"\"")?;
+    // JSON itself would let DEL and the C1 controls through, but a terminal acts on them.
+    let mut rest = text;
+    while let Some((at, special)) =
+        rest.char_indices().find(|&(_, it)| it == '"' || it == '\\' || it.is_control())
+    {
+        out.write_all(&rest.as_bytes()[..at])?;
+        match special {
+            '"' | '\\' => write!(out, "\\{special}")?,
+            '\n' => out.write_all(b"\\n")?,
+            '\t' => out.write_all(b"\\t")?,
+            '\r' => out.write_all(b"\\r")?,
+            '\u{8}' => out.write_all(b"\\b")?,
+            '\u{c}' => out.write_all(b"\\f")?,
+            _ => write!(out, "\\u{:04x}", u32::from(special))?,
+        }
+        rest = &rest[at + special.len_utf8()..];
+    }
+    write!(out, "{rest}\"")
 }
 
 /// Finds lines and columns in constant time, however long the lines are.
