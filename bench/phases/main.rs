@@ -9,7 +9,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use pleach_framework::memory::HugePages;
-use pleach_framework::program::read_input;
+use pleach_framework::program::read_input_in_place;
 use pleach_framework::scan::{END, Tokens};
 
 #[global_allocator]
@@ -24,7 +24,9 @@ fn timed<T>(step: &str, work: impl FnOnce() -> T) -> T {
 
 macro_rules! time_steps {
     ($translator:ident, $path:expr) => {{
-        let source = timed("read", || read_input(Some(Path::new($path))).expect("there is input"));
+        // SAFETY: the benchmark writes its inputs before it runs anything.
+        let read = || unsafe { read_input_in_place(Some(Path::new($path))) };
+        let source = timed("read", read).expect("there is input");
         let mut scanner = $translator::scanner::Scanner::new(source.text());
         timed("scan", || while scanner.next().terminal != END {});
         let arena = $translator::Arena::default();

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use crate::{Diagnostic, MessageStyle, Outcome, Renderer, Source, describe_io_error};
+use crate::{
+    Diagnostic, MessageStyle, Outcome, Renderer, Source, describe_io_error, escape_controls,
+};
 
 /// Includes, as a module, the translator that `pleach_codegen::build` made of `NAME.pleach`.
 ///
@@ -70,6 +72,9 @@ pub struct Program {
     pub translate: fn(&Source) -> Outcome,
 }
 
+/// A way to read a file. Only an unsafe function may choose [`Source::read_in_place`].
+pub(crate) type ReadFile = fn(&Path) -> io::Result<Source>;
+
 #[derive(Default)]
 struct Arguments {
     input: Option<PathBuf>,
@@ -81,18 +86,23 @@ struct Arguments {
 impl Program {
     /// Translates the input that the command line names, and prints the output and the messages.
     pub fn main(&self) -> ExitCode {
-        self.main_with(|| {
-            let renderer = Renderer { style: MessageStyle::for_stderr(), ..Default::default() };
-            renderer.report_failure(NO_SERVER);
-            Status::Trouble
-        })
+        self.main_with(|path| Source::read(path), refuse_to_serve)
     }
 
-    /// As [`Program::main`], with what to do for `--lsp`.
-    pub(crate) fn main_with(&self, serve: impl FnOnce() -> Status) -> ExitCode {
+    /// As [`Program::main`], but a large file is mapped rather than copied, which is faster.
+    ///
+    /// # Safety
+    /// Nothing may change the input file until this returns.
+    #[allow(unsafe_code, reason = "it passes the duty of `source::mapped` on to the caller")]
+    pub unsafe fn main_in_place(&self) -> ExitCode {
+        self.main_with(Source::read_in_place, refuse_to_serve)
+    }
+
+    /// As [`Program::main`], with how to read a file and what to do for `--lsp`.
+    pub(crate) fn main_with(&self, read: ReadFile, serve: impl FnOnce() -> Status) -> ExitCode {
         let status = match parse_arguments(std::env::args_os().skip(1)) {
             Ok(arguments) if arguments.wants_server && !arguments.wants_help => serve(),
-            Ok(arguments) => self.run(&arguments).unwrap_or_else(|failure| {
+            Ok(arguments) => self.run(&arguments, read).unwrap_or_else(|failure| {
                 arguments.renderer.report_failure(&failure);
                 Status::Trouble
             }),
@@ -105,12 +115,13 @@ impl Program {
         status.into()
     }
 
-    fn run(&self, arguments: &Arguments) -> Result<Status, String> {
+    fn run(&self, arguments: &Arguments, read: ReadFile) -> Result<Status, String> {
         if arguments.wants_help {
             write_output(|out| write!(out, "Usage: {} {USAGE}", self.name))?;
             return Ok(Status::Fine);
         }
-        let source = read_input(arguments.input.as_deref())?.with_tab_stop(self.tab_stop);
+        let source =
+            read_input_with(arguments.input.as_deref(), read)?.with_tab_stop(self.tab_stop);
         let outcome = (self.translate)(&source);
         let written = write_output(|out| out.write_all(outcome.output.as_bytes()));
         let status = report(outcome.diagnostics, &source, &arguments.renderer);
@@ -118,10 +129,29 @@ impl Program {
     }
 }
 
+fn refuse_to_serve() -> Status {
+    let renderer = Renderer { style: MessageStyle::for_stderr(), ..Default::default() };
+    renderer.report_failure(NO_SERVER);
+    Status::Trouble
+}
+
 /// Reads the file at `path`, or standard input if there is none or it is `-`.
 pub fn read_input(path: Option<&Path>) -> Result<Source, String> {
+    read_input_with(path, |path| Source::read(path))
+}
+
+/// As [`read_input`], but a large file is mapped rather than copied.
+///
+/// # Safety
+/// Nothing may change the file while the result lives.
+#[allow(unsafe_code, reason = "it passes the duty of `source::mapped` on to the caller")]
+pub unsafe fn read_input_in_place(path: Option<&Path>) -> Result<Source, String> {
+    read_input_with(path, Source::read_in_place)
+}
+
+fn read_input_with(path: Option<&Path>, read_file: ReadFile) -> Result<Source, String> {
     let (name, read) = match path.filter(|path| *path != Path::new("-")) {
-        Some(path) => (format!("`{}`", path.display()), Source::read_in_place(path)),
+        Some(path) => (format!("`{}`", path.display()), read_file(path)),
         None => ("standard input".to_owned(), Source::from_reader("<stdin>", io::stdin().lock())),
     };
     read.map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))
@@ -153,12 +183,18 @@ pub fn trace_panics(origins: &'static str) {
     std::panic::set_hook(Box::new(move |panic| {
         let place = panic.location().map(|at| format!("{}:{} ", at.file(), at.line()));
         let origin = place.and_then(|place| origins.lines().find_map(|l| l.strip_prefix(&place)));
-        let Some(origin) = origin else { return default(panic) };
         let payload = panic.payload();
         let message = (payload.downcast_ref::<&str>().copied())
             .or(payload.downcast_ref::<String>().map(String::as_str))
             .unwrap_or("no message");
-        let _ = writeln!(io::stderr(), "error: the translator panicked: {message}\n --> {origin}");
+        // The default hook can show a backtrace, but would write control characters as they are.
+        let shown = escape_controls(message);
+        if origin.is_none() && shown == message {
+            return default(panic);
+        }
+        let place = origin.map(str::to_owned).or_else(|| Some(panic.location()?.to_string()));
+        let place = escape_controls(place.as_deref().unwrap_or_default());
+        let _ = writeln!(io::stderr(), "error: the translator panicked: {shown}\n --> {place}");
     }));
 }
 

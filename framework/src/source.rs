@@ -79,6 +79,7 @@ impl Source {
     /// As [`Source::read`], but a large file that needs no decoding is mapped rather than copied.
     ///
     /// It must not change meanwhile, which a short-lived program can expect and a library cannot.
+    /// So no safe public function may lead here: the user promises it by calling an unsafe one.
     pub(crate) fn read_in_place(path: &Path) -> io::Result<Self> {
         match Mapped::new(path) {
             Some(text) => Ok(Source::of(path.display().to_string(), Text::Mapped(text))),

@@ -33,7 +33,7 @@ impl Mapped {
         let size =
             path.metadata().ok().filter(|it| it.is_file() && sizes.contains(&it.len()))?.len();
         let file = File::open(path).ok()?;
-        // SAFETY: the input does not change during its translation, as the manual demands.
+        // SAFETY: the file does not change, as the caller of an unsafe function has promised.
         let bytes = unsafe { Mmap::map(&file) }.ok()?;
         let is_usable = bytes.len() as u64 == size && decode::is_clean(&bytes);
         is_usable.then(|| Mapped { bytes, released: AtomicUsize::new(0) })
