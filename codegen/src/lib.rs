@@ -6,6 +6,7 @@
 mod build;
 mod evaluator;
 mod layout;
+mod module_names;
 mod origins;
 mod output;
 mod parser;
@@ -19,7 +20,7 @@ mod writer;
 use pleach_spec::model::Spec;
 use pleach_spec::{Engine, Language, Plan, PlanAdditions, Planned};
 
-pub use build::{build, build_with};
+pub use build::{build, build_as, build_with};
 use layout::Layout;
 pub use origins::line_origins;
 pub use output::write_folder;

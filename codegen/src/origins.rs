@@ -1,5 +1,7 @@
 //! Which lines of generated Rust came from which place in the specification.
 
+use std::ops::Range;
+
 use pleach_framework::Span;
 use pleach_spec::Sources;
 use proc_macro2::{TokenStream, TokenTree};
@@ -7,13 +9,19 @@ use proc_macro2::{TokenStream, TokenTree};
 use crate::GeneratedFile;
 
 /// Each line of `file`, with the place of the first text on it that the user wrote.
+///
+/// In `let name: Type = value;` that is the value, since the type comes from a declaration that
+/// may stand anywhere.
 pub fn line_origins(file: &GeneratedFile) -> impl Iterator<Item = (&str, Option<Span>)> {
     let mut start = 0;
     file.text.split_inclusive('\n').map(move |whole| {
         let line = whole.trim_end_matches('\n');
         let code = start + line.len() - line.trim_start().len()..start + line.len();
         start += whole.len();
-        (line, if code.is_empty() { None } else { file.origin(code) })
+        let is_binding = line.trim_start().starts_with("let ");
+        let value = file.after_declared_type(code.clone()).filter(|_| is_binding);
+        let origin = |range: Range<usize>| if range.is_empty() { None } else { file.origin(range) };
+        (line, value.and_then(origin).or_else(|| origin(code)))
     })
 }
 

@@ -33,6 +33,13 @@ impl GeneratedFile {
         let near = |span: &Span| span.start >= first.start && span.start - first.start <= 4096;
         Some(spans.filter(near).fold(first, Span::to))
     }
+
+    /// What follows the first ` = ` in `line` that is not the user's own text, if there is one.
+    pub(crate) fn after_declared_type(&self, line: Range<usize>) -> Option<Range<usize>> {
+        let signs = self.text[line.clone()].match_indices(" = ").map(|(at, _)| line.start + at + 1);
+        let mut generated = signs.filter(|&sign| self.origin(sign..sign + 1).is_none());
+        generated.next().map(|sign| sign + 2..line.end)
+    }
 }
 
 /// Builds a [`GeneratedFile`] line by line.
