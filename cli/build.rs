@@ -8,9 +8,12 @@ use std::{env, fs};
 use walkdir::WalkDir;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
+/// A file's path in the bundle, with `/`, and its full path.
+type File = (String, PathBuf);
 
 /// What a crate needs in order to be built.
 const PARTS: &[&str] = &["Cargo.toml", "build.rs", "src", "templates", "library"];
+const LICENCES: &[&str] = &["LICENSE-APACHE", "LICENSE-MIT"];
 
 fn main() -> Result<()> {
     let own_root = Path::new(env!("CARGO_MANIFEST_DIR"));
@@ -18,8 +21,7 @@ fn main() -> Result<()> {
     let mut all = DefaultHasher::new();
     let mut framework = 0;
     for name in ["framework", "spec", "codegen"] {
-        let root = root_of(name)?;
-        for (relative, path) in files(&root)? {
+        for (relative, path) in files(&announced(name, "ROOT")?)? {
             (&relative, fs::read(&path)?).hash(&mut all);
             table += &format!("({:?}, include_str!({path:?})),\n", format!("{name}/{relative}"));
         }
@@ -30,11 +32,15 @@ fn main() -> Result<()> {
     for (_, path) in files(own_root)? {
         fs::read(path)?.hash(&mut all);
     }
+    let licences = LICENCES.iter().map(|name| (name.to_string(), own_root.join(name)));
+    for (relative, path) in parsers()?.into_iter().chain(licences) {
+        table += &format!("({relative:?}, include_str!({path:?})),\n");
+    }
     // A packaged crate has its own lock file; in the repository it is the workspace's.
     let lock = own_root.ancestors().take(2).map(|it| it.join("Cargo.lock")).find(|it| it.exists());
     let lock = lock.ok_or("there is no Cargo.lock")?;
     let code = format!(
-        "const FILES: &[(&str, &str)] = &[{table}];
+        "static FILES: &[(&str, &str)] = &[{table}];
          const LOCK: &str = include_str!({lock:?});
          /// Changes with the framework's sources.
          pub(crate) const FRAMEWORK_HASH: u64 = {framework};
@@ -45,16 +51,25 @@ fn main() -> Result<()> {
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("bundle.rs"), code)?)
 }
 
-/// The folder that the crate's own build script has announced.
-fn root_of(name: &str) -> Result<PathBuf> {
+/// The folder that the build script of the crate `name` has announced under `key`.
+fn announced(name: &str, key: &str) -> Result<PathBuf> {
     let prefix = format!("DEP_PLEACH_{}_", name.to_uppercase());
-    let is_root = |key: &str| key.starts_with(&prefix) && key.ends_with("_ROOT");
-    let root = env::vars_os().find(|(key, _)| key.to_str().is_some_and(is_root));
-    Ok(root.ok_or(format!("pleach-{name} has not said where it is"))?.1.into())
+    let is_sought = |variable: &str| variable.starts_with(&prefix) && variable.ends_with(key);
+    let found = env::vars_os().find(|(variable, _)| variable.to_str().is_some_and(is_sought));
+    Ok(found.ok_or(format!("pleach-{name} has not said where it is"))?.1.into())
 }
 
-/// Each file of a crate: its path there, with `/`, and its full path.
-fn files(root: &Path) -> Result<Vec<(String, PathBuf)>> {
+/// The readers' generated parsers and their list, which spare a new project LALRPOP.
+fn parsers() -> Result<Vec<File>> {
+    const LIST: &str = "parsers.txt";
+    let folder = announced("spec", "PARSERS")?;
+    let list = fs::read_to_string(folder.join(LIST))?;
+    let names = list.lines().filter_map(|line| Some(line.split_once(' ')?.1)).chain([LIST]);
+    Ok(names.map(|name| (format!("spec/generated/{name}"), folder.join(name))).collect())
+}
+
+/// Each file of the crate at `root`.
+fn files(root: &Path) -> Result<Vec<File>> {
     let mut files = Vec::new();
     for part in PARTS.iter().map(|part| root.join(part)).filter(|part| part.exists()) {
         println!("cargo::rerun-if-changed={}", part.display());

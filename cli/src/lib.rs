@@ -5,8 +5,10 @@ mod bundle;
 mod cache;
 mod commands;
 mod explore;
+mod json_messages;
 mod lsp;
 mod specification;
+mod token_source;
 
 use std::fmt::Display;
 use std::io;

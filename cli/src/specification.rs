@@ -15,6 +15,8 @@ pub(crate) struct Specification {
     /// The reader's warnings, held back to be sorted in with those of the passes.
     pending: Diagnostics,
     has_reported: bool,
+    /// Whether only errors are shown, since the passes run for a second time.
+    pub(crate) hides_warnings: bool,
 }
 
 impl Specification {
@@ -35,7 +37,14 @@ impl Specification {
             renderer.report(&pending.into_sorted(), &sources);
             return Err(Failure::Reported);
         };
-        Ok(Specification { spec, sources, renderer, pending, has_reported: false })
+        Ok(Specification {
+            spec,
+            sources,
+            renderer,
+            pending,
+            has_reported: false,
+            hides_warnings: false,
+        })
     }
 
     /// Runs `pass` and reports what it finds. It has failed if it gives nothing or an error.
@@ -45,7 +54,8 @@ impl Specification {
     ) -> Result<T> {
         let mut diagnostics = std::mem::take(&mut self.pending);
         let result = pass(&self.spec, &mut diagnostics).filter(|_| !diagnostics.has_errors());
-        let diagnostics = diagnostics.into_sorted();
+        let mut diagnostics = diagnostics.into_sorted();
+        diagnostics.retain(|diagnostic| diagnostic.is_error() || !self.hides_warnings);
         self.has_reported |= !diagnostics.is_empty();
         self.renderer.report(&diagnostics, &self.sources);
         result.ok_or(Failure::Reported)

@@ -1,29 +1,44 @@
 //! Has Cargo build the framework into the cache.
 
+use std::env::consts::DLL_EXTENSION;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use super::{Cache, checksum, digest, output_of, remove, tool, touch};
+use super::cargo::{Build, MANIFEST};
+use super::toolchain::Toolchain;
+use super::{Cache, checksum, digest, touch};
 use crate::{Result, bundle};
 
-const MANIFEST: &str = include_str!("../../templates/framework.toml");
 /// Lists each library of a framework with its checksum.
 const CONTENTS: &str = "contents";
+const CRATE: &str = "pleach_framework";
 const LIBRARY: &str = "libpleach_framework.rlib";
+/// Cargo may have rustc keep a library's metadata in a file of its own, and nowhere else.
+const METADATA: &str = "libpleach_framework.rmeta";
 
 /// The compiled framework and its dependencies.
-pub(crate) struct Framework {
+pub(super) struct Framework {
     folder: PathBuf,
 }
 
 impl Framework {
     /// What rustc needs to find it.
-    pub(crate) fn flags(&self) -> [OsString; 4] {
+    pub(super) fn flags(&self) -> Vec<OsString> {
         let joined =
             |prefix: &str, path: &Path| [prefix.as_ref(), path.as_os_str()].into_iter().collect();
-        let library = joined("pleach_framework=", &self.folder.join(LIBRARY));
-        ["--extern".into(), library, "-L".into(), joined("dependency=", &self.folder)]
+        let mut flags = Vec::new();
+        for path in [LIBRARY, METADATA].map(|name| self.folder.join(name)) {
+            if path.exists() {
+                flags.extend(["--extern".into(), joined(&format!("{CRATE}="), &path)]);
+            }
+        }
+        flags.extend(["-L".into(), joined("dependency=", &self.folder)]);
+        flags
+    }
+
+    fn is_there(&self) -> bool {
+        [CONTENTS, LIBRARY].iter().all(|name| self.folder.join(name).is_file())
     }
 
     /// Whether every library is as it was built. This reads them all.
@@ -46,129 +61,88 @@ fn contents(folder: &Path) -> io::Result<String> {
 }
 
 impl Cache {
-    /// The framework for the current compiler, built if it is missing.
-    pub(crate) fn framework(&self) -> Result<Framework> {
-        self.framework_if(|framework| framework.folder.join(CONTENTS).is_file(), false)
+    /// The arguments with which the current folder's rustc finds the framework, and links.
+    pub(crate) fn rustc_flags(&self) -> Result<Vec<OsString>> {
+        let toolchain = self.toolchain()?;
+        let mut flags = self.framework(&toolchain)?.flags();
+        flags.extend(toolchain.link_flags.into_iter().map(OsString::from));
+        Ok(flags)
+    }
+
+    /// The framework for `toolchain`, built if it is missing.
+    pub(super) fn framework(&self, toolchain: &Toolchain) -> Result<Framework> {
+        self.framework_if(toolchain, Framework::is_there)
     }
 
     /// The framework, built again from nothing unless another run has just mended it.
-    pub(super) fn mend_framework(&self) -> Result<Framework> {
-        self.framework_if(Framework::is_whole, true)
+    pub(super) fn mend_framework(&self, toolchain: &Toolchain) -> Result<Framework> {
+        self.framework_if(toolchain, Framework::is_whole)
     }
 
     fn framework_if(
         &self,
+        toolchain: &Toolchain,
         is_usable: fn(&Framework) -> bool,
-        is_damaged: bool,
     ) -> Result<Framework> {
-        let frameworks = self.folder("frameworks").map_err(self.trouble())?;
-        let version = output_of(tool("rustc", &self.root).arg("-vV"))?;
-        let text = String::from_utf8_lossy(&version.stdout);
-        let Some(host) = text.lines().find_map(|line| line.strip_prefix("host: ")) else {
-            let reason = String::from_utf8_lossy(&version.stderr);
-            return Err(format!("`rustc -vV` failed\n{reason}").into());
-        };
-        let key = digest((bundle::FRAMEWORK_HASH, MANIFEST, &text, self.has_lsp));
-        let framework = Framework { folder: frameworks.join(&key) };
+        let key = digest((bundle::FRAMEWORK_HASH, MANIFEST, &toolchain.version, self.has_lsp));
+        let folder = self.folder("frameworks").map_err(self.trouble())?.join(&key);
+        let framework = Framework { folder };
         if !is_usable(&framework) {
-            self.progress("the framework (once for each version of Pleach and of Rust)");
             let _lock = self.lock().map_err(self.trouble())?;
             if !is_usable(&framework) {
-                // What earlier builds left saves time, but is the first suspect after a failure.
-                let is_damaged = is_damaged || framework.folder.exists();
-                let libraries = match self.cargo_build(host, is_damaged) {
-                    Err(_) if !is_damaged => self.cargo_build(host, true),
-                    result => result,
-                };
-                self.install_framework(&libraries?, &key).map_err(self.trouble())?;
+                self.progress(
+                    "Building",
+                    "the framework, once for each version of Pleach and Rust",
+                );
+                let build = self.build_framework(toolchain, framework.folder.exists())?;
+                self.install_framework(&build, &key).map_err(self.trouble())?;
             }
         }
         touch(&framework.folder);
         Ok(framework)
     }
 
-    /// Waits until no other run builds the framework. The system frees the lock of a killed run.
-    fn lock(&self) -> io::Result<fs::File> {
-        let path = self.root.join("lock");
-        if path.is_dir() {
-            remove(&path);
-        }
-        let file = fs::File::create(path)?;
-        file.lock().map(|()| file)
-    }
-
-    /// Builds the libraries, and gives their paths.
-    fn cargo_build(&self, host: &str, from_nothing: bool) -> Result<Vec<PathBuf>> {
+    fn build_framework(&self, toolchain: &Toolchain, from_nothing: bool) -> Result<Build> {
         if from_nothing {
-            remove(&self.root.join("cargo"));
+            self.forget_builds();
         }
-        let package = self.write_package().map_err(self.trouble())?;
-        let lock = package.join("Cargo.lock");
-        let mut failure = Vec::new();
-        // The tested versions if they are on this machine, then any that are, then a download.
-        for (is_offline, is_pinned) in [(true, true), (true, false), (false, true)] {
-            remove(&lock);
-            if is_pinned {
-                fs::write(&lock, bundle::lock_file()).map_err(self.trouble())?;
-            }
-            let mut cargo = tool("cargo", &package);
-            cargo.args([
-                "build",
-                "--profile=framework",
-                "--target-dir=../target",
-                "--target",
-                host,
-            ]);
-            cargo.arg("--message-format=json-render-diagnostics");
-            cargo.args(self.has_lsp.then_some("--features=lsp"));
-            cargo.args(is_offline.then_some("--offline"));
-            // With both machine code and bitcode, one build serves `run` and the LTO of `build`.
-            cargo.env("CARGO_ENCODED_RUSTFLAGS", "-Cembed-bitcode=yes\x1f--cap-lints=allow");
-            let output = output_of(&mut cargo)?;
-            if output.status.success() {
-                return Ok(libraries(&String::from_utf8_lossy(&output.stdout), host));
-            }
-            failure = output.stderr;
+        let package = self.package_folder("package").map_err(self.trouble())?;
+        for (name, text) in [("Cargo.toml", MANIFEST), ("lib.rs", "")] {
+            bundle::write_file(&package.join(name), text).map_err(self.trouble())?;
         }
-        Err(format!("cannot build the framework\n{}", String::from_utf8_lossy(&failure)).into())
+        let build = self.cargo_build(toolchain, &package, &[])?;
+        if build.status.success() {
+            Ok(build)
+        } else if from_nothing {
+            Err(format!("cannot build the framework\n{}", build.failure()).into())
+        } else {
+            self.build_framework(toolchain, true)
+        }
     }
 
-    fn write_package(&self) -> io::Result<PathBuf> {
-        let folder = self.folder("cargo")?;
-        let (sources, package) = (folder.join("sources"), folder.join("package"));
-        remove(&sources);
-        bundle::unpack(&["framework"], &sources)?;
-        bundle::write_file(&package.join("Cargo.toml"), MANIFEST)?;
-        bundle::write_file(&package.join("lib.rs"), "")?;
-        Ok(package)
-    }
-
-    fn install_framework(&self, libraries: &[PathBuf], key: &str) -> io::Result<()> {
+    /// Copies every library of `build`. rustc knows those that the framework needs by their hashes.
+    fn install_framework(&self, build: &Build, key: &str) -> io::Result<()> {
         let scratch = self.scratch()?;
         let made = scratch.path().join("framework");
         fs::create_dir(&made)?;
-        for library in libraries {
-            let name = library.file_name().unwrap_or_default().to_string_lossy();
-            let name = if name.starts_with("libpleach_framework") { LIBRARY } else { &name };
-            fs::copy(library, made.join(name))?;
+        for artifact in build.artifacts() {
+            let is_framework = artifact["target"]["name"] == CRATE;
+            let names = artifact["filenames"].as_array().into_iter().flatten();
+            for path in names.filter_map(|name| name.as_str()).map(Path::new) {
+                let name = match path.extension().and_then(|extension| extension.to_str()) {
+                    Some("rlib") if is_framework => LIBRARY.as_ref(),
+                    Some("rmeta") if is_framework => METADATA.as_ref(),
+                    // rustc also loads the procedural macros that a library was built with.
+                    Some("rlib" | "rmeta" | DLL_EXTENSION) => path.file_name().unwrap_or_default(),
+                    _ => continue,
+                };
+                fs::copy(path, made.join(name))?;
+            }
+        }
+        if !made.join(LIBRARY).exists() {
+            return Err(io::Error::other("Cargo has not said where it put the framework"));
         }
         fs::write(made.join(CONTENTS), contents(&made)?)?;
         self.install(&made, "frameworks", key).map(drop)
     }
-}
-
-/// The libraries for `host` that Cargo's messages name; those of build scripts lie elsewhere.
-fn libraries(messages: &str, host: &str) -> Vec<PathBuf> {
-    let folder = Path::new(host).join("framework/deps");
-    (messages.lines())
-        .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
-        .filter_map(|message| message["filenames"].as_array().cloned())
-        .flatten()
-        .filter_map(|name| name.as_str().map(PathBuf::from))
-        .filter(|path| match path.extension().and_then(|extension| extension.to_str()) {
-            Some("rlib") => path.parent().is_some_and(|parent| parent.ends_with(&folder)),
-            // rustc also loads the procedural macros that a library was built with.
-            extension => extension == Some(std::env::consts::DLL_EXTENSION),
-        })
-        .collect()
 }

@@ -3,29 +3,33 @@
 //! | folder | holds |
 //! | --- | --- |
 //! | `frameworks/KEY/` | the libraries, for one version of the sources and one compiler |
-//! | `cargo/` | where Cargo builds them, under a lock |
+//! | `cargo/` | where Cargo builds them, and programs that use other crates, under a lock |
 //! | `programs/SUM` | an executable, named by its checksum |
-//! | `index/KEY` | the checksum of the program for a specification, or for generated code |
+//! | `index/KEY` | the checksum of the program for a specification, or for generated code; or link flags |
 //! | `library/SUM/` | a module of the library, for an editor to show |
 //! | `scratch/` | work in progress |
 //!
 //! Everything is made in `scratch/` and renamed into place, so runs may share the cache and may be
-//! killed. What is taken out is checked, and made again if it is damaged.
+//! killed. What is taken out is checked, and made again if it is damaged. [`ownership`] says what
+//! may be touched at all.
 
+mod cargo;
+mod dependencies;
 mod framework;
 mod library;
+mod ownership;
 mod program;
 mod rustc_errors;
+mod toolchain;
 
-use std::ffi::OsString;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Command, Output};
 use std::time::{Duration, SystemTime};
 use std::{env, fs};
 
-use pleach_framework::{MessageStyle, Renderer, describe_io_error};
+use pleach_framework::{MessageStyle, Renderer, describe_io_error, escape_controls};
 use tempfile::TempDir;
 
 use crate::{Failure, Result};
@@ -56,8 +60,14 @@ impl Cache {
         let root = (variable("PLEACH_CACHE").or_else(|| Some(shared()?.join("pleach"))))
             .and_then(|root| std::path::absolute(root).ok())
             .ok_or_else(|| "there is no folder for the build cache; set PLEACH_CACHE".to_owned())?;
-        let shows_progress = io::stderr().is_terminal() && renderer.style != MessageStyle::Json;
-        Ok(Cache { root, shows_progress, has_lsp: false })
+        let wants_progress = match env::var("CARGO_TERM_PROGRESS_WHEN").as_deref() {
+            Ok("always") => true,
+            Ok("never") => false,
+            _ => io::stderr().is_terminal(),
+        };
+        let shows_progress = wants_progress && renderer.style != MessageStyle::Json;
+        let named = Cache { root, shows_progress, has_lsp: false };
+        Ok(Cache { root: ownership::marked_root(&named.root).map_err(named.trouble())?, ..named })
     }
 
     /// The same cache, for programs that are language servers too, or that are not.
@@ -65,9 +75,10 @@ impl Cache {
         Cache { has_lsp, ..self }
     }
 
-    fn progress(&self, message: &str) {
+    /// Tells of a step that takes time, as Cargo does.
+    fn progress(&self, verb: &str, object: &str) {
         if self.shows_progress {
-            let _ = writeln!(io::stderr(), "   Compiling {message}");
+            let _ = writeln!(io::stderr(), "{verb:>12} {}", escape_controls(object));
         }
     }
 
@@ -82,14 +93,17 @@ impl Cache {
     /// The cache's folder `name`, made if it is missing.
     fn folder(&self, name: &str) -> io::Result<PathBuf> {
         let path = self.root.join(name);
-        if path.is_file() {
+        // A file with any content would have kept the cache out of this root.
+        if path.metadata().is_ok_and(|it| it.is_file() && it.len() == 0) {
             remove(&path);
         }
         fs::create_dir_all(&path).map(|()| path)
     }
 
     fn scratch(&self) -> io::Result<TempDir> {
-        tempfile::tempdir_in(self.folder("scratch")?)
+        tempfile::Builder::new()
+            .prefix(ownership::SCRATCH_PREFIX)
+            .tempdir_in(self.folder("scratch")?)
     }
 
     /// Moves `made` to `folder/name`, in the place of whatever is there.
@@ -101,9 +115,17 @@ impl Cache {
         fs::rename(made, &path).map(|()| path)
     }
 
+    fn write_index(&self, key: &str, text: &str) -> io::Result<()> {
+        let scratch = self.scratch()?;
+        let entry = scratch.path().join("entry");
+        fs::write(&entry, text)?;
+        self.install(&entry, "index", key).map(drop)
+    }
+
     fn evict(&self) {
         for &(folder, kept) in KEPT {
             let entries = fs::read_dir(self.root.join(folder)).into_iter().flatten().flatten();
+            let entries = entries.filter(|entry| ownership::is_entry_name(&entry.file_name()));
             let mut aged: Vec<(Duration, PathBuf)> = (entries.map(|entry| entry.path()))
                 .filter_map(|path| {
                     Some((path.metadata().ok()?.modified().ok()?.elapsed().ok()?, path))
@@ -142,19 +164,11 @@ fn checksum(path: &Path) -> io::Result<String> {
     fs::read(path).map(digest)
 }
 
-/// `cargo` or `rustc`, unless the variable of that name says otherwise.
-///
-/// It runs in `folder`, inside the cache, so that no project's toolchain file chooses for it.
-fn tool(name: &str, folder: &Path) -> Command {
-    let mut command =
-        Command::new(env::var_os(name.to_uppercase()).unwrap_or(OsString::from(name)));
-    command.current_dir(folder).stdin(Stdio::null());
-    command
+fn output_of(command: &mut Command) -> Result<Output> {
+    command.output().map_err(|error| cannot_run(command, &error))
 }
 
-fn output_of(command: &mut Command) -> Result<Output> {
-    command.output().map_err(|error| {
-        let (name, reason) = (command.get_program().display(), describe_io_error(&error));
-        format!("cannot run `{name}`: {reason}\nThis command needs a Rust toolchain.").into()
-    })
+fn cannot_run(command: &Command, error: &io::Error) -> Failure {
+    let (name, reason) = (command.get_program().display(), describe_io_error(error));
+    format!("cannot run `{name}`: {reason}\nThis command needs a Rust toolchain.").into()
 }

@@ -14,7 +14,7 @@ use crate::arguments::{SpecArguments, TranslatorArguments};
 use crate::cache::{Cache, Profile};
 use crate::explore::{self, HEADER, Run};
 use crate::specification::Specification;
-use crate::{Failure, Result};
+use crate::{Failure, Result, token_source};
 
 /// Beyond this, the page would be more than a browser handles well.
 const MAX_INPUT_BYTES: usize = 2 << 20;
@@ -45,8 +45,12 @@ pub(super) fn run(
         }
         _ => (specification.run(plan_into)?, None),
     };
+    let mut run = None;
+    if let Some(source) = source {
+        let hooked = token_source::parse(&mut specification, arguments, &plan.syntax, &source)?;
+        run = Some(Run::new(hooked.unwrap_or_else(|| plan.parse(&source)), source));
+    }
     let Specification { spec, sources, .. } = &specification;
-    let mut run = source.map(|source| Run::parse(&plan, source));
     if let (Some(run), Some(translator)) = (&mut run, &translator) {
         run.evaluate(translator, input.filter(|path| *path != Path::new("-") && path.is_file()))?;
     }

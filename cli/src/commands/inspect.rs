@@ -1,18 +1,18 @@
-//! `check`, `parse` and `show`: the commands that need no Rust compiler and write no file.
+//! `check`, `parse` and `show`: the commands that work from the plan, and write no file.
 
 use std::path::Path;
 
-use pleach_framework::Renderer;
 use pleach_framework::program::{self, Status, write_output};
+use pleach_framework::{Renderer, escape_controls};
 use pleach_spec::interpret::{Format, Printer};
 use pleach_spec::model::Algorithm;
 use pleach_spec::plan::visits::{self, Strategy};
 use pleach_spec::plan::{lr, top_down};
 use pleach_spec::{Diagnostics, Language, map};
 
-use crate::Result;
 use crate::arguments::{SpecArguments, TranslatorArguments, View};
 use crate::specification::Specification;
+use crate::{Result, token_source};
 
 pub(super) fn check(arguments: &SpecArguments, renderer: Renderer) -> Result<()> {
     Specification::read(arguments, renderer)?
@@ -31,7 +31,8 @@ pub(super) fn parse(
     let spec = &specification.spec;
     let source = program::read_input(input)?.with_tab_stop(spec.tab_stop.unwrap_or(1));
     let format = if is_json { Format::Json } else { Format::Text };
-    let parsed = syntax.parse(&source);
+    let hooked = token_source::parse(&mut specification, arguments, &syntax, &source)?;
+    let parsed = hooked.unwrap_or_else(|| syntax.parse(&source));
     let printer = Printer { grammar: &syntax.tree, tree: &parsed.tree, text: source.text() };
     let written =
         write_output(|out| parsed.root.map_or(Ok(()), |it| printer.write(it, format, out)));
@@ -53,7 +54,7 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
         };
         Some(())
     });
-    write_output(|out| out.write_all(text.as_bytes()))?;
+    write_output(|out| out.write_all(escape_controls(&text).as_bytes()))?;
     checked
 }
 

@@ -55,7 +55,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
             write_output(|out| out.write_all(&script))?;
         }
         Command::RustcFlags { lsp } => {
-            let flags = Cache::open(renderer)?.with_lsp(*lsp).framework()?.flags();
+            let flags = Cache::open(renderer)?.with_lsp(*lsp).rustc_flags()?;
             write_output(|out| flags.iter().try_for_each(|it| writeln!(out, "{}", it.display())))?;
         }
     }

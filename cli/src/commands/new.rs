@@ -1,13 +1,20 @@
 //! `new`: starts a Cargo project.
 
-use std::path::Path;
+mod workspace;
+
+use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
 use askama::Template;
+use pleach_framework::escape_controls;
 use pleach_framework::program::write_output;
 
 use super::folder_of;
 use crate::{Result, bundle, cannot};
+use workspace::Workspace;
+
+/// Where a project has its own copy of Pleach's libraries.
+const VENDOR: &str = "vendor/pleach";
 
 /// Names that Cargo or the project's own dependencies have taken.
 const RESERVED: &[&str] = &[
@@ -24,6 +31,17 @@ const RESERVED: &[&str] = &[
 #[template(path = "new/manifest.toml", escape = "none")]
 struct Manifest<'a> {
     name: &'a str,
+    /// The way to Pleach's libraries.
+    libraries: &'a str,
+    /// Whether the project is a workspace of its own.
+    is_root: bool,
+}
+
+impl Manifest<'_> {
+    /// The way to one of the libraries, as a string of TOML.
+    fn path_of(&self, library: &str) -> String {
+        toml_edit::Value::from(format!("{}/{library}", self.libraries)).to_string()
+    }
 }
 
 #[derive(Template)]
@@ -59,21 +77,39 @@ pub(super) fn run(path: &Path) -> Result<()> {
     if path.exists() && !fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none()) {
         return Err(format!("`{}` exists and is not an empty folder", path.display()).into());
     }
-    create(path, &name).map_err(cannot("write to", path))?;
-    let path = path.display();
-    Ok(write_output(|out| writeln!(out, "Created `{path}`. Run `cargo test` in it."))?)
+    let workspace = Workspace::around(&resolve(path).map_err(cannot("write to", path))?)?;
+    let shared = workspace.as_ref().and_then(Workspace::libraries);
+    let libraries = shared.as_deref().unwrap_or(VENDOR);
+    let manifest = Manifest { name: &name, libraries, is_root: workspace.is_none() };
+    create(path, &manifest).map_err(cannot("write to", path))?;
+    let role = if workspace.is_some() { " as a member of the workspace" } else { "" };
+    workspace.map(|workspace| workspace.join(shared.is_none())).transpose()?;
+    let message = format!("Created `{}`{role}. Run `cargo test` in it.", path.display());
+    Ok(write_output(|out| writeln!(out, "{}", escape_controls(&message)))?)
+}
+
+/// The full path, without links, that `path` will have once it exists.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path)?.components() {
+        match part {
+            Component::ParentDir => _ = resolved.pop(),
+            _ => resolved.push(part),
+        }
+        resolved = resolved.canonicalize().unwrap_or(resolved);
+    }
+    Ok(resolved)
 }
 
 /// Writes the project aside and moves it into place, so that a failure leaves no part of it.
-fn create(path: &Path, name: &str) -> io::Result<()> {
+fn create(path: &Path, manifest: &Manifest) -> io::Result<()> {
+    let name = manifest.name;
     let folder = if path.exists() { path } else { folder_of(path) };
     fs::create_dir_all(folder)?;
     let stage = tempfile::Builder::new().prefix(".pleach-stage").tempdir_in(folder)?;
     let project = stage.path().join("project");
     let files = [
-        ("Cargo.toml", Manifest { name }.to_string() + "\n"),
-        ("Cargo.lock", bundle::lock_file()),
-        (".gitignore", "/target\n".to_owned()),
+        ("Cargo.toml", manifest.to_string() + "\n"),
         ("build.rs", BuildScript { name }.to_string() + "\n"),
         (&format!("{name}.pleach"), include_str!("../../templates/new/language.pleach").to_owned()),
         ("src/main.rs", Main { name }.to_string() + "\n"),
@@ -84,7 +120,17 @@ fn create(path: &Path, name: &str) -> io::Result<()> {
     for (file, text) in files {
         bundle::write_file(&project.join(file), &text)?;
     }
-    bundle::unpack(&["framework", "spec", "codegen"], &project.join("vendor/pleach"))?;
+    if manifest.is_root {
+        fs::write(project.join("Cargo.lock"), bundle::lock_file())?;
+        fs::write(project.join(".gitignore"), "/target\n")?;
+    }
+    if manifest.libraries == VENDOR {
+        let vendor = project.join(VENDOR);
+        bundle::unpack(&["framework", "spec", "codegen"], &vendor, Some(name))?;
+        fs::write(vendor.join("README.md"), include_str!("../../templates/new/vendor.md"))?;
+        // `cargo fmt --all` follows dependencies that have a path.
+        fs::write(vendor.join("rustfmt.toml"), "disable_all_formatting = true\n")?;
+    }
     if !path.exists() {
         return fs::rename(project, path);
     }

@@ -27,6 +27,20 @@ pub(super) fn parse(engine: &BottomUp, text: &str) -> Parsed {
         (tokens, builder) = begin();
         parse::recover(&table, 0, text, &mut tokens, &mut builder)
     });
+    finish(builder, outcome)
+}
+
+/// Parses `text` as `tokens` yields it. They hear of each reduction, as a token source must.
+#[doc(hidden)]
+pub fn parse_tokens(engine: &BottomUp, text: &str, tokens: &mut impl Tokens) -> Parsed {
+    let packed = Packed::new(&engine.bnf, &engine.tables);
+    let table = parse::Table { has_token_source: true, ..packed.table() };
+    let mut builder = Builder::new(&engine.bnf, text);
+    let outcome = parse::recover(&table, 0, text, tokens, &mut builder);
+    finish(builder, outcome)
+}
+
+fn finish(mut builder: Builder<'_>, outcome: parse::Outcome) -> Parsed {
     let root = match builder.stack.pop() {
         Some(Part::One(Value::Node(root))) if outcome.has_tree => Some(root),
         _ => None,

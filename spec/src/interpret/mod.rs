@@ -10,6 +10,7 @@ use pleach_framework::{Diagnostic, Source, Span};
 
 use crate::model::Spec;
 use crate::{Engine, Plan, PlanAdditions, Planned, Syntax};
+pub use bottom_up::parse_tokens;
 pub use print::{Format, Printer};
 pub use tree::{Node, NodeId, Tree, Value, Values};
 

@@ -4,6 +4,7 @@
 
 mod attribution;
 mod code;
+mod dependency;
 mod grammar;
 mod lexicon;
 mod mapping;
@@ -11,6 +12,7 @@ pub mod top_down;
 
 pub use attribution::*;
 pub use code::*;
+pub use dependency::*;
 pub use grammar::*;
 pub use lexicon::*;
 pub use mapping::*;

@@ -1,3 +1,4 @@
 //! Tests that are slow, or that compare with other people's tools.
 
+mod cache;
 mod released;
