@@ -13,6 +13,9 @@ struct Root<'a> {
     modules: Vec<Module<'a>>,
     has_evaluator: bool,
     has_language_server: bool,
+    has_later_phase: bool,
+    /// The function that the program translates with.
+    translate: &'a str,
 }
 
 struct Module<'a> {
@@ -29,7 +32,19 @@ pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile]) -> GeneratedFile {
     let tab_stop = spec.tab_stop.unwrap_or(1);
     let mut writer = Writer::default();
     let (name, has_language_server) = (&*spec.name.text, spec.has_language_server);
-    writer.lines(Root { name, tab_stop, modules, has_evaluator, has_language_server }.to_string());
+    let has_later_phase = spec.attribution.has_later_phase();
+    let translate =
+        if has_later_phase { "translate_on_standard_streams" } else { "evaluator::api::translate" };
+    let root = Root {
+        name,
+        tab_stop,
+        modules,
+        has_evaluator,
+        has_language_server,
+        has_later_phase,
+        translate,
+    };
+    writer.lines(root.to_string());
     for helper in &spec.helpers {
         writer.blank().code(&without_inner_docs(helper)).line("");
     }

@@ -1,5 +1,7 @@
 //! What one evaluation shares: the text, its symbols, the messages and the output.
 
+mod later;
+
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::fmt::{self, Display, Write};
@@ -9,6 +11,8 @@ use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
 use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, SymbolId};
+
+pub(crate) use later::StreamEnded;
 
 type Review = fn(&Source, &mut Vec<Diagnostic>);
 
@@ -20,6 +24,7 @@ pub struct Context<'t> {
     repairs: Vec<Span>,
     diagnostics: RefCell<Vec<Diagnostic>>,
     output: RefCell<String>,
+    later: later::Later,
     numbers: Cell<usize>,
     indexing: Cell<bool>,
     review: Cell<Option<Review>>,
@@ -42,6 +47,7 @@ impl<'t> Context<'t> {
             repairs,
             diagnostics: RefCell::new(diagnostics),
             output: RefCell::default(),
+            later: later::Later::default(),
             numbers: Cell::new(0),
             indexing: Cell::new(false),
             review: Cell::new(None),
@@ -132,6 +138,9 @@ impl<'t> Context<'t> {
         // Formatting may evaluate an attribute that prints, so the buffer is not borrowed yet.
         let mut piece = String::new();
         let _ = write!(piece, "{text}");
+        if self.later.takes_text() {
+            return self.write(piece);
+        }
         let mut output = self.output.borrow_mut();
         if output.is_empty() {
             *output = piece;
@@ -182,6 +191,17 @@ impl<'t> Context<'t> {
         !self.repairs.is_empty()
     }
 
+    /// Whether any error has been reported so far.
+    pub fn has_errors(&self) -> bool {
+        self.last_error().is_some()
+    }
+
+    /// The place of the error that stands last in the text.
+    pub(crate) fn last_error(&self) -> Option<Span> {
+        let diagnostics = self.diagnostics.borrow();
+        diagnostics.iter().filter(|it| it.is_error()).map(|error| error.span).max()
+    }
+
     /// Adds a message, wherever it points.
     pub fn emit(&self, diagnostic: Diagnostic) {
         self.diagnostics.borrow_mut().push(diagnostic);
@@ -194,7 +214,7 @@ impl<'t> Context<'t> {
 
     /// Takes the messages, sorted by position, and the output.
     ///
-    /// After an error the output is dropped, unless `keep_output` is set.
+    /// After an error the output is dropped, unless `keep_output` is set or the later phase ran.
     pub fn finish(&self, keep_output: bool) -> Outcome {
         let mut diagnostics = self.diagnostics.take();
         // A fixpoint iteration may run a computation, and so report, more than once.
@@ -206,9 +226,11 @@ impl<'t> Context<'t> {
         if let Some(review) = self.review.get() {
             review(self.source, &mut diagnostics);
         }
-        let mut outcome = Outcome { output: self.output.take(), diagnostics };
-        if outcome.has_errors() && !keep_output {
+        let mut outcome = Outcome { output: self.output.take(), diagnostics, ..Outcome::default() };
+        self.later.finish(&mut outcome);
+        if outcome.has_errors() && !keep_output && !self.later.has_begun() {
             outcome.output = String::new();
+            outcome.binary = Vec::new();
         }
         outcome
     }
@@ -269,10 +291,13 @@ impl Drop for Report<'_, '_> {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {
-    /// What the specification printed.
+    /// What the specification printed. [`Outcome::bytes`] also has what is not text.
     pub output: String,
     /// Every message, sorted by position.
     pub diagnostics: Vec<Diagnostic>,
+    /// The output, if it is not UTF-8.
+    pub(crate) binary: Vec<u8>,
+    pub(crate) stream_failure: Option<String>,
 }
 
 impl Outcome {

@@ -21,6 +21,15 @@ pub struct File {
     pub base: u32,
 }
 
+impl File {
+    /// Whether it is a module of Pleach's own library.
+    #[doc(hidden)]
+    pub fn is_library(&self) -> bool {
+        let name = self.source.name();
+        self.path.is_none() && name.starts_with("<library>/") && name.ends_with(".pleach")
+    }
+}
+
 /// Every file read so far.
 #[derive(Debug, Default)]
 pub struct Sources {

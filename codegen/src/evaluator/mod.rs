@@ -133,10 +133,18 @@ impl<'a> Generator<'a> {
         if ty.is_copy {
             return "cx.alloc".to_owned();
         }
+        if ty.looks_when_dropped() {
+            return "cx.bump().alloc".to_owned();
+        }
         let entry = self.stores.entry(ty.key());
         let index = entry.index();
         entry.or_insert_with(|| ty.clone());
         format!("{evaluator}.store{index}.keep")
+    }
+
+    /// Whether the records that references to `symbol` point to can be dropped with the tree.
+    fn drops_records(&self, symbol: SymbolId) -> bool {
+        !self.recorded(symbol).any(|id| self.grammar.attributes[id].ty.looks_when_dropped())
     }
 
     fn open_impl(&mut self, name: &str) {
@@ -191,7 +199,7 @@ impl<'a> Generator<'a> {
                     names.directory(symbol)
                 ));
             }
-            if !reference.is_empty() && !self.is_linked(symbol) {
+            if !reference.is_empty() && !self.is_linked(symbol) && self.drops_records(symbol) {
                 defaulted.push(names.records(symbol));
                 self.out.line(format!(
                     "{}: pf::evaluate::Store<{}<'t>>,",

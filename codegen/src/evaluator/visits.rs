@@ -264,7 +264,10 @@ impl<'a> Generator<'a> {
             site.syntax,
             String::from_iter(values)
         );
-        let kept = format!("self.{}.keep({record})", self.names.records(symbol));
+        let kept = match self.drops_records(symbol) {
+            true => format!("self.{}.keep({record})", self.names.records(symbol)),
+            false => format!("cx.bump().alloc({record})"),
+        };
         self.out.line("#[allow(clippy::redundant_field_names)]");
         self.out.line(format!(
             "let {} = {}({kept});",

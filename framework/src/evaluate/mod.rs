@@ -4,16 +4,18 @@ mod collected;
 mod demand;
 mod gathered;
 pub mod inspect;
+pub(crate) mod panics;
 
 use std::cell::RefCell;
 use std::hash::Hash;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::panic::resume_unwind;
 
 pub use collected::{Collected, Identity, Targets, identities};
 pub use demand::{Demand, Memo};
 pub use gathered::Gathered;
 use rustc_hash::FxHashMap;
 
+use crate::context::StreamEnded;
 use crate::stack::Stack;
 use crate::{Arena, Context, Diagnostic, Span, Spanned};
 
@@ -68,14 +70,17 @@ macro_rules! node_reference {
 }
 
 /// Runs an evaluation. One that cannot go on ends with an error in `cx` and yields nothing.
+///
+/// So does one that panics on an input with errors.
 pub fn run<R>(cx: &Context<'_>, evaluation: impl FnOnce() -> R) -> Option<R> {
-    let payload = match catch_unwind(AssertUnwindSafe(evaluation)) {
+    let payload = match panics::catch(evaluation) {
         Ok(result) => return Some(result),
         Err(payload) => payload,
     };
     match payload.downcast::<Diagnostic>() {
         Ok(diagnostic) => cx.emit(*diagnostic),
-        Err(panic) => resume_unwind(panic),
+        Err(ended) if ended.is::<StreamEnded>() => {}
+        Err(panic) => panics::excuse(cx, panic),
     }
     None
 }

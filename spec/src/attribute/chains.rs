@@ -14,7 +14,9 @@ use super::{AttributeKind, ChildId, LocalId, Lowering, Slot, Type, Value, text};
 use crate::tree::{ProductionId, SymbolId};
 
 /// The chain that keeps what is printed in order. No specification can name it.
-const OUTPUT: &str = "output order";
+pub(super) const OUTPUT_ORDER: &str = "output order";
+/// The same for all effects of the later phase.
+pub(super) const LATER_ORDER: &str = "later order";
 
 pub(super) struct Chain {
     pub(super) ty: Type,
@@ -185,17 +187,18 @@ impl Lowering<'_> {
         self.probe(chain, production, Probe::BeforeStep(step), span)
     }
 
-    pub(super) fn output_chain(&mut self, span: Span) -> usize {
-        if let Some(chain) = self.chains.get_index_of(OUTPUT) {
+    /// The hidden chain called `name`, which the top starts.
+    pub(super) fn order_chain(&mut self, name: &str, span: Span) -> usize {
+        if let Some(chain) = self.chains.get_index_of(name) {
             return chain;
         }
         let top = self.grammar.rules.last_idx();
-        let start = self.add_local(top, OUTPUT, Type::void());
+        let start = self.add_local(top, name, Type::void());
         self.define(top, Slot::Local(start), Value::Expr(vec![text("", span)]), span);
         let mut chain = Chain::new(Type::void(), span, true);
         // What the top prints at its head comes after the start, like any other step.
         chain.use_in(top).inputs.insert(Input::Head(NODE), (start, true));
-        self.chains.insert_full(OUTPUT.to_owned(), chain).0
+        self.chains.insert_full(name.to_owned(), chain).0
     }
 
     pub(super) fn lower_chains(&mut self) {

@@ -67,7 +67,9 @@ impl<'a> Lowering<'a> {
         self.declare_chains();
         let mut own = FxHashMap::<OwnerId, Vec<usize>>::default();
         for model in &self.spec.attribution.attributes {
-            let Some(owner) = self.owners.resolve(&model.owner, self.diagnostics) else { continue };
+            let owner = self.owners.declaring(&model.owner);
+            let owner = owner.or_else(|| self.owners.resolve(&model.owner, self.diagnostics));
+            let Some(owner) = owner else { continue };
             if let Some(declaration) = self.declaration(model) {
                 own.entry(owner).or_default().push(self.declarations.all.len());
                 self.declarations.all.push(declaration);
@@ -170,7 +172,7 @@ impl<'a> Lowering<'a> {
                 *span,
             );
             self.grammar.attributes[value].parameters = parameters.clone();
-            let origin = self.owners.find(&declaration.model.owner.text)?;
+            let origin = self.owners.declaring(&declaration.model.owner)?;
             self.declarations.cycle_values.push((value, origin, code));
             Some(CycleAnswer { iterates, value })
         });

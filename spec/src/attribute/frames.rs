@@ -173,7 +173,7 @@ impl<'a> Lowering<'a> {
         self.grammar.symbols[top].productions = vec![self.tree.productions.next_idx()];
         let mut pending = VecDeque::from(self.productions_of(top));
         while let Some(production) = pending.pop_front() {
-            self.lay_out(production);
+            self.blaming_uses(Some(production), |this| this.lay_out(production));
             for child in &self.grammar.rules[production].children {
                 let productions = &mut self.grammar.symbols[child.symbol].productions;
                 if productions.is_empty() {

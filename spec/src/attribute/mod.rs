@@ -8,6 +8,7 @@
 //! | `collections`, `constituents`, `including`, `chains` | add the attributes that carry values between distant nodes |
 //! | `liveness`, `complete`, `unused` | drop what nothing needs, and report what is missing or idle |
 //! | `cycles` | reports a cycle that some tree has |
+//! | `library_uses` | moves messages from the library's text to the `is Role` that brought it in |
 
 mod chains;
 mod collections;
@@ -21,8 +22,10 @@ mod frames;
 mod goals;
 mod including;
 mod library_types;
+mod library_uses;
 mod liveness;
 mod owners;
+mod ownership;
 mod plain;
 mod precedence;
 mod rust;
@@ -37,12 +40,17 @@ use indexmap::IndexMap;
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
+#[doc(hidden)]
+pub use library_uses::ROLE_COMMENT;
 pub use plain::*;
 pub use rust::{identifier, place_getter, plain_identifier};
 
 use crate::Diagnostics;
 use crate::model::{Code, Spec};
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
+
+/// The name of the locals that `later` statements wait for, by which the plan finds those.
+pub(crate) const LATER_MARK: &str = "later mark";
 
 /// Checks the attributes of `spec` and reduces them to plain dependencies.
 pub fn lower(
@@ -65,20 +73,29 @@ pub fn lower(
 fn run(spec: &Spec, tree: &TreeGrammar, diagnostics: &mut Diagnostics) -> Option<AttributeGrammar> {
     let errors = diagnostics.error_count();
     let mut lowering = Lowering::new(spec, tree, diagnostics);
-    lowering.lay_out_productions();
-    lowering.compile_statements();
-    lowering.lower_collections();
-    lowering.lower_constituents();
-    lowering.lower_including();
-    lowering.lower_chains();
-    lowering.lower_references();
+    lowering.blaming_uses(None, |lowering| {
+        lowering.declare();
+        lowering.lay_out_productions();
+        lowering.compile_statements();
+        lowering.comment_on_roles();
+        lowering.lower_collections();
+        lowering.lower_constituents();
+        lowering.lower_including();
+        lowering.lower_chains();
+        lowering.lower_references();
+    });
     let live = lowering.find_live();
-    lowering.check_complete(&live);
+    lowering.blaming_uses(None, |lowering| lowering.check_complete(&live));
     if lowering.diagnostics.error_count() == errors {
         lowering.warn_unused(&live);
     }
+    let mut library = std::mem::take(&mut lowering.library);
     let mut grammar = lowering.keep(&live);
-    cycles::check(&grammar, tree, diagnostics);
+    let mut cycles = Diagnostics::default();
+    cycles::check(&grammar, tree, &mut cycles);
+    for cycle in cycles.into_sorted() {
+        library.redirect(cycle).into_iter().for_each(|cycle| diagnostics.push(cycle));
+    }
     grammar.rules.iter_mut().for_each(copies::bypass);
     (diagnostics.error_count() == errors).then_some(grammar)
 }
@@ -89,6 +106,7 @@ struct Lowering<'a> {
     tree: &'a TreeGrammar,
     diagnostics: &'a mut Diagnostics,
     owners: owners::Owners<'a>,
+    library: library_uses::LibraryUses,
     helpers: rust::Helpers,
     grammar: AttributeGrammar,
     declarations: declare::Declarations<'a>,
@@ -114,6 +132,7 @@ impl<'a> Lowering<'a> {
             tree,
             diagnostics,
             owners,
+            library: Default::default(),
             helpers,
             grammar: AttributeGrammar::bare(tree),
             declarations: Default::default(),
@@ -129,7 +148,7 @@ impl<'a> Lowering<'a> {
         let root =
             if frames::is_recursive_root(spec, tree) { lowering.grammar.top } else { tree.root };
         lowering.owners.close(root, lowering.diagnostics);
-        lowering.declare();
+        lowering.library = library_uses::LibraryUses::new(&spec.attribution, &lowering.owners);
         lowering
     }
 

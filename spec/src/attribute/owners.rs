@@ -3,11 +3,11 @@
 use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plain::OwnerId;
 use super::rust::plain_identifier;
-use crate::model::{Attribution, Block, Name, ROOT_ROLE, RoleDecl, RoleUse, Subject};
+use crate::model::{Attribution, Block, Name, ROOT_ROLE, RoleDecl, RoleUse, Subject, library_name};
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 use crate::{Diagnostics, suggest};
 
@@ -31,6 +31,8 @@ pub(super) struct Owners<'a> {
     pub(super) production_blocks: FxHashMap<ProductionId, Vec<&'a Block>>,
     /// The role that holds the attributes which are declared for a production alone.
     pub(super) production_roles: FxHashMap<ProductionId, OwnerId>,
+    /// The owner of the attributes that a rule's block declares, by the name that heads the block.
+    declaring: IndexMap<(Span, String), OwnerId>,
     pub(super) root_role: OwnerId,
     /// The symbol of each production, by the production's name, for a message.
     symbols_of_productions: FxHashMap<String, OwnerId>,
@@ -51,6 +53,7 @@ impl<'a> Owners<'a> {
             by_name: IndexMap::new(),
             production_blocks: FxHashMap::default(),
             production_roles: FxHashMap::default(),
+            declaring: IndexMap::new(),
             root_role: OwnerId::new(0),
             symbols_of_productions: FxHashMap::from_iter(
                 tree.productions
@@ -68,11 +71,17 @@ impl<'a> Owners<'a> {
         owners.root_role = owners.add(ROOT_ROLE, root_span, None);
         // The root symbol itself may go by that name.
         owners.by_name.entry(ROOT_ROLE.to_owned()).or_insert(owners.root_role);
+        owners.by_name.entry(library_name(ROOT_ROLE)).or_insert(owners.root_role);
         for role in &attribution.roles {
             owners.declare_role(role, diagnostics);
         }
         let productions = productions_by_name(tree);
-        for Name { text, span } in attribution.attributes.iter().map(|it| &it.owner) {
+        owners.find_rules_with_attributes(attribution, tree, &productions);
+        for owner in attribution.attributes.iter().map(|it| &it.owner) {
+            let Name { text, span } = owner;
+            if owners.declaring.contains_key(&(*span, text.clone())) {
+                continue;
+            }
             if let (None, Some(&[production])) =
                 (owners.find(text), productions.get(text).map(Vec::as_slice))
             {
@@ -86,6 +95,50 @@ impl<'a> Owners<'a> {
             owners.attach(block, tree, &productions, diagnostics);
         }
         owners
+    }
+
+    /// Finds whose attributes the blocks of rules declare, where the rule's name alone does not tell.
+    ///
+    /// An attribute's owner is the very name that heads its block, so it has the same place.
+    fn find_rules_with_attributes(
+        &mut self,
+        attribution: &Attribution,
+        tree: &TreeGrammar,
+        productions: &IndexMap<String, Vec<ProductionId>>,
+    ) {
+        let declaring = FxHashSet::from_iter(attribution.attributes.iter().map(|it| it.owner.span));
+        for block in &attribution.blocks {
+            let Subject::Production { symbol, name } = &block.subject else { continue };
+            let namesake = self.find(&name.text).map(|owner| self.all[owner].symbol);
+            let is_of_role = symbol.is_none() && namesake == Some(None);
+            if !declaring.contains(&name.span) || is_of_role {
+                continue;
+            }
+            let Ok(production) = self.production(symbol.as_ref(), name, tree, productions) else {
+                continue;
+            };
+            let own = tree.productions[production].symbol;
+            let owner = if namesake == Some(Some(own)) && tree.symbols[own].productions.len() == 1 {
+                owner_of(own)
+            } else {
+                let role = self.production_roles.get(&production).copied();
+                let role = role.unwrap_or_else(|| self.add(&name.text, name.span, None));
+                self.production_roles.insert(production, role);
+                role
+            };
+            self.declaring.insert((name.span, name.text.clone()), owner);
+        }
+        for ((_, name), &owner) in &self.declaring {
+            if productions.get(name).is_some_and(|all| all.len() == 1) {
+                self.by_name.entry(name.clone()).or_insert(owner);
+            }
+        }
+    }
+
+    /// The symbol or role that has the attributes which are declared for `owner`.
+    pub(super) fn declaring(&self, owner: &Name) -> Option<OwnerId> {
+        let of_rule = self.declaring.get(&(owner.span, owner.text.clone())).copied();
+        of_rule.or_else(|| self.find(&owner.text))
     }
 
     pub(super) fn add(&mut self, name: &str, span: Span, symbol: Option<SymbolId>) -> OwnerId {

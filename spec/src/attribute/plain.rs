@@ -70,6 +70,7 @@ pub struct Type {
     pub code: Code,
     /// Whether it is known to be `Copy`.
     pub is_copy: bool,
+    pub(super) looks_when_dropped: bool,
     /// The references that it mentions.
     pub(super) mentions: Vec<OwnerId>,
     /// What it refers to, if it is a reference, an option of one or a vector of them.
@@ -80,6 +81,12 @@ impl Type {
     /// Whether it is `()`, so that only the dependency matters.
     pub fn is_void(&self) -> bool {
         self.code.text() == "()"
+    }
+
+    /// Whether dropping it may look at the tree, so that it cannot be dropped with the tree.
+    #[doc(hidden)]
+    pub fn looks_when_dropped(&self) -> bool {
+        self.looks_when_dropped
     }
 
     /// Its text without blanks, to compare by.

@@ -7,6 +7,7 @@ use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 use rustc_hash::{FxHashMap, FxHashSet};
 use syn::parse::Parser;
 
+use super::ownership::Ownership;
 use crate::model::Code;
 
 /// Parsing and walking recurse, at worst once for each token and with over 20 KB in a debug build.
@@ -148,6 +149,9 @@ pub(super) struct Helpers {
     pub(super) types: FxHashMap<String, HelperType>,
     /// Everything declared or imported at the top level.
     pub(super) items: FxHashSet<String>,
+    /// Those of the items that are known to be modules, and so hide no function.
+    pub(super) modules: FxHashSet<String>,
+    pub(super) ownership: Ownership,
     /// Names that follow `.` or `::`, any of which may read an attribute through a reference.
     pub(super) members: FxHashSet<String>,
     /// The names of all functions and methods.
@@ -196,6 +200,7 @@ impl Helpers {
     }
 
     fn scan_items(&mut self, tokens: &[TokenTree]) {
+        self.ownership.scan(tokens);
         let mut derives_copy = false;
         for (index, token) in tokens.iter().enumerate() {
             match token {
@@ -206,9 +211,7 @@ impl Helpers {
                 }
                 TokenTree::Ident(keyword) if keyword == "use" => {
                     let path = tokens[index..].iter().take_while(|t| !is_punct(Some(t), ';'));
-                    each_level(path.cloned().collect(), |tokens| {
-                        self.items.extend(tokens.iter().map(ToString::to_string));
-                    });
+                    each_level(path.skip(1).cloned().collect(), |tokens| self.scan_imports(tokens));
                 }
                 TokenTree::Ident(keyword) => {
                     let Some(TokenTree::Ident(name)) = tokens.get(index + 1) else { continue };
@@ -221,9 +224,30 @@ impl Helpers {
                     } else if !matches!(keyword.as_str(), "fn" | "mod" | "const" | "static") {
                         continue;
                     }
+                    self.modules.extend((keyword == "mod").then(|| name.to_string()));
                     self.items.insert(name.to_string());
                 }
                 _ => {}
+            }
+        }
+    }
+
+    /// Takes note of what the paths of a `use` end in. The names on the way are not imported.
+    fn scan_imports(&mut self, tokens: &[TokenTree]) {
+        for path in tokens.split(|token| is_punct(Some(token), ',')) {
+            let words = path.iter().filter(|token| !is_punct(Some(token), ':'));
+            let words = Vec::from_iter(words.map(ToString::to_string));
+            match Vec::from_iter(words.iter().map(String::as_str))[..] {
+                // The group has its own turn.
+                [.., last] if last.starts_with('{') => {}
+                [.., "std" | "core" | "scanner", module]
+                    if module.starts_with(char::is_lowercase) =>
+                {
+                    self.modules.insert(module.to_owned());
+                    self.items.insert(module.to_owned());
+                }
+                [.., last] => _ = self.items.insert(last.to_owned()),
+                [] => {}
             }
         }
     }

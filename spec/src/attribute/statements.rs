@@ -2,26 +2,28 @@
 
 use pleach_framework::Span;
 
-use super::chains::Step;
+use super::chains::{LATER_ORDER, OUTPUT_ORDER, Step};
 use super::expression::{Bindings, Compiled};
 use super::frames::{Instance, NODE, Scope};
 use super::goals::{Candidates, Goal, target_of};
 use super::{
     AttributeKind, Computation, LocalId, Lowering, Piece, Slot, Type, Value, around, text,
 };
-use crate::model::{Code, Name, StatementKind};
+use crate::model::{AFTER_CHECKS, Code, Name, StatementKind};
 use crate::tree::{Count, ProductionId};
 
 impl<'a> Lowering<'a> {
     pub(super) fn compile_statements(&mut self) {
         let mut accumulated = Vec::new();
         for production in Vec::from_iter(self.grammar.productions().map(|(id, _)| id)) {
-            for (goal, candidates) in self.goals(production) {
-                if let (Goal::Slot(slot), false) = (goal, candidates.additions.is_empty()) {
-                    accumulated.extend(slot.attribute());
+            self.blaming_uses(Some(production), |this| {
+                for (goal, candidates) in this.goals(production) {
+                    if let (Goal::Slot(slot), false) = (goal, candidates.additions.is_empty()) {
+                        accumulated.extend(slot.attribute());
+                    }
+                    this.compile_goal(production, goal, &candidates);
                 }
-                self.compile_goal(production, goal, &candidates);
-            }
+            });
         }
         self.default_accumulations(&accumulated);
         for (attribute, origin, code) in self.declarations.cycle_values.clone() {
@@ -171,6 +173,10 @@ impl<'a> Lowering<'a> {
     ) -> Compiled {
         let mut compiled = self.compile(code, instance.scope, bindings);
         for code in &instance.statement.after {
+            if code.text() == AFTER_CHECKS {
+                after.push(self.later_mark(instance.scope.production, code.span()));
+                continue;
+            }
             let bindings = Bindings { discards_value: true, ..bindings.clone() };
             let awaited = self.compile(code, instance.scope, &bindings).into_statement(code.span());
             let awaited = Computation::new(Value::Expr(awaited), code.span());
@@ -183,6 +189,12 @@ impl<'a> Lowering<'a> {
             }
         }
         compiled
+    }
+
+    fn later_mark(&mut self, production: ProductionId, span: Span) -> Slot {
+        let mark = Slot::Local(self.add_local(production, super::LATER_MARK, Type::void()));
+        self.define(production, mark, Value::Expr(Vec::new()), span);
+        mark
     }
 
     /// `base`, or the default, with every addition.
@@ -321,8 +333,10 @@ impl<'a> Lowering<'a> {
         let local = self.add_local(production, "effect", Type::void());
         self.place_local(local, instance);
         self.grammar.rules[production].locals[local].is_required = true;
-        if compiled.prints {
-            let chain = self.output_chain(span);
+        // A later effect may read and write through any helper, so each keeps its place.
+        let is_later = instance.statement.is_later();
+        if compiled.prints || is_later {
+            let chain = self.order_chain(if is_later { LATER_ORDER } else { OUTPUT_ORDER }, span);
             self.add_step(chain, local, instance.scope);
             after.push(self.before_step(chain, production, local, span));
         }

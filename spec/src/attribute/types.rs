@@ -23,7 +23,8 @@ const COPY_TYPES: &[&str] = &[
 impl Type {
     /// A type that this pass makes up.
     pub(crate) fn made(text: &str, is_copy: bool, span: Span) -> Self {
-        Type { code: Code::new(text, span), is_copy, mentions: Vec::new(), refers_to: None }
+        let code = Code::new(text, span);
+        Type { code, is_copy, looks_when_dropped: false, mentions: Vec::new(), refers_to: None }
     }
 
     pub(super) fn void() -> Self {
@@ -36,7 +37,7 @@ impl Type {
         let mut code = Code::new(before, span);
         code.append(&self.code);
         code.push(after, span);
-        Type { code, is_copy, mentions: self.mentions.clone(), refers_to: None }
+        Type { code, is_copy, refers_to: None, ..self.clone() }
     }
 
     /// The type of this one read through `count` references, and the method of `Option` that reads it.
@@ -79,8 +80,8 @@ impl Lowering<'_> {
 
     pub(super) fn reference_type(&mut self, owner: OwnerId) -> Type {
         let text = format!("{}<'t>", self.reference_name(owner));
-        let code = Code::new(&text, self.owners.all[owner].span);
-        Type { code, is_copy: true, mentions: vec![owner], refers_to: Some((owner, Count::One)) }
+        let plain = Type::made(&text, true, self.owners.all[owner].span);
+        Type { mentions: vec![owner], refers_to: Some((owner, Count::One)), ..plain }
     }
 
     /// The type of a node of `symbol` in the tree.
@@ -122,7 +123,8 @@ impl Lowering<'_> {
             done = range.end;
         }
         spelled.append(&code.slice(done..code.text().len()));
-        Type { code: spelled, is_copy, mentions, refers_to }
+        let looks_when_dropped = self.helpers.ownership.looks_when_dropped(spelled.text());
+        Type { code: spelled, is_copy, looks_when_dropped, mentions, refers_to }
     }
 }
 
@@ -141,6 +143,11 @@ fn type_arguments(segment: &syn::PathSegment) -> Vec<&syn::Type> {
         _ => None,
     });
     types.collect()
+}
+
+/// Whether `name` is what the library calls one of its types where a helper has taken the name.
+fn is_renamed_library_type(name: &str) -> bool {
+    WITH_LIFETIME.iter().any(|own| crate::model::library_name(own) == name)
 }
 
 /// The segment of a type that is a single name, perhaps with arguments.
@@ -199,6 +206,7 @@ impl Speller<'_, '_> {
                 let helpers = &self.lowering.helpers;
                 let is_copy = match helpers.types.get(name) {
                     Some(helper) => helper.is_copy,
+                    None if is_renamed_library_type(name) => true,
                     None if helpers.items.contains(name) => false,
                     None => COPY_TYPES.contains(&name) || WITH_LIFETIME.contains(&name),
                 };
@@ -209,7 +217,10 @@ impl Speller<'_, '_> {
 
     fn has_lifetime(&self, name: &str) -> bool {
         let helpers = &self.lowering.helpers;
-        let in_library = || WITH_LIFETIME.contains(&name) && !helpers.items.contains(name);
+        let in_library = || {
+            WITH_LIFETIME.contains(&name) && !helpers.items.contains(name)
+                || is_renamed_library_type(name)
+        };
         helpers.types.get(name).map_or_else(in_library, |helper| helper.has_lifetime)
     }
 

@@ -21,8 +21,26 @@ pub struct Attribution {
     pub output_despite_errors: bool,
 }
 
+impl Attribution {
+    /// Whether any statement runs only if the input has no errors.
+    #[doc(hidden)]
+    pub fn has_later_phase(&self) -> bool {
+        self.blocks.iter().flat_map(|block| &block.statements).any(Statement::is_later)
+    }
+}
+
 /// The role that the root of the tree plays without being told.
 pub const ROOT_ROLE: &str = "Root";
+
+/// What the library calls its `name` where the user has taken that.
+#[doc(hidden)]
+pub fn library_name(name: &str) -> String {
+    let prefix = if name.starts_with(char::is_uppercase) { "Library" } else { "library_" };
+    format!("{prefix}{name}")
+}
+
+/// What a statement of the later phase waits for. No expression can be written so.
+pub(crate) const AFTER_CHECKS: &str = "the checks;";
 
 /// Which part of the specification something belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -134,6 +152,27 @@ pub struct Block {
     pub provenance: Provenance,
 }
 
+impl Block {
+    /// The roles that it gives to its subject and to its stretches.
+    pub(crate) fn role_uses(&self) -> impl Iterator<Item = &RoleUse> {
+        let of_stretches = self.statements.iter().filter_map(|statement| match &statement.kind {
+            StatementKind::Stretch { roles, .. } => Some(roles),
+            _ => None,
+        });
+        self.roles.iter().chain(of_stretches.flatten())
+    }
+
+    pub(crate) fn role_uses_mut(&mut self) -> impl Iterator<Item = &mut RoleUse> {
+        let mut uses = Vec::from_iter(&mut self.roles);
+        for statement in &mut self.statements {
+            if let StatementKind::Stretch { roles, .. } = &mut statement.kind {
+                uses.extend(roles);
+            }
+        }
+        uses.into_iter()
+    }
+}
+
 /// Whom a [`Block`] is for.
 #[derive(Clone, Debug)]
 pub enum Subject {
@@ -161,6 +200,13 @@ pub struct Statement {
     pub after: Vec<Code>,
     /// Where it stands.
     pub span: Span,
+}
+
+impl Statement {
+    /// Whether it stands in `later { … }`.
+    pub(crate) fn is_later(&self) -> bool {
+        self.after.iter().any(|code| code.text() == AFTER_CHECKS)
+    }
 }
 
 /// What a [`Statement`] does.

@@ -4,6 +4,7 @@ mod anglr;
 mod eli;
 mod pleach;
 mod top_down;
+mod yielding;
 
 use std::path::Path;
 
@@ -90,6 +91,7 @@ impl Language {
         reader.read_file(file);
         eli::finish(&mut reader);
         reader.apply_options(file);
+        yielding::yield_to_user(&mut reader);
         for warning in reader.sources.warnings() {
             reader.diagnostics.push(warning);
         }

@@ -57,11 +57,15 @@ impl Rewriter<'_, '_> {
             function => (function, None),
         };
         let name = self.lone_name(function).map(|name| name.text);
-        let is_users = |name: &String| {
-            self.bound.contains(name)
-                || self.is_value(name)
-                || self.lowering.helpers.items.contains(name)
+        let helpers = &self.lowering.helpers;
+        // The library's text means the same whatever the user's helpers are called.
+        let is_helper = |name: &String| {
+            helpers.items.contains(name)
+                && (!helpers.modules.contains(name) || helpers.functions.contains(name))
+                && !self.lowering.library.contains(span)
         };
+        let is_users =
+            |name: &String| self.bound.contains(name) || self.is_value(name) || is_helper(name);
         match (name.as_ref().filter(|name| !is_users(name)).map(String::as_str), kind) {
             (Some(severity @ ("error" | "warning" | "note")), kind) => {
                 return Some(self.report(severity, kind, &call.args, span));
@@ -93,7 +97,7 @@ impl Rewriter<'_, '_> {
             }
             (function, _) => self.visit_expr(function),
         }
-        call.args.iter().for_each(|argument| self.visit_moved(argument));
+        call.args.iter().for_each(|argument| self.visit_argument(argument));
         None
     }
 

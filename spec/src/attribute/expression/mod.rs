@@ -3,6 +3,7 @@
 //! The syntax tree is only walked. Each form of the notation becomes an edit to the text.
 
 mod calls;
+mod captures;
 mod constructors;
 mod format;
 mod names;

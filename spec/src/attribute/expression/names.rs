@@ -1,6 +1,6 @@
 //! What a lone name means in a computation.
 
-use pleach_framework::Span;
+use pleach_framework::{Diagnostic, Span};
 
 use super::{Bindings, Meaning, Operand, Rewriter};
 use crate::attribute::chains::Probe;
@@ -70,8 +70,35 @@ impl<'a> Lowering<'a> {
             Some(_) => format!("`{name}` has no attributes here"),
             None => format!("{shown} has nothing called `{name}`"),
         };
-        let diagnostic = pleach_framework::Diagnostic::error(name.span, message);
+        let diagnostic = Diagnostic::error(name.span, message);
         self.diagnostics.push(diagnostic.label(span, "the production").help(help));
+    }
+
+    /// The fault of naming a local or a parameter of another block that `production` has.
+    fn of_another_block(&self, production: ProductionId, name: &Name) -> Option<Diagnostic> {
+        let frame = &self.frames[production];
+        let mut roles = frame.regions.iter().flat_map(|region| &region.lineage);
+        let parameter = roles
+            .find_map(|&role| self.parameter(Scope::new(production, NODE, Some(role)), &name.text));
+        let (kind, origin, span) = match parameter {
+            Some((role, _, parameter)) => ("parameter", Some(role), parameter.name.span),
+            None => {
+                let (key, &local) = frame.locals.iter().find(|(key, _)| key.2 == name.text)?;
+                ("local", key.1, self.grammar.rules[production].locals[local].ty.code.span())
+            }
+        };
+        let block = match origin.map(|origin| &self.owners.all[origin]) {
+            Some(owner) if owner.symbol.is_some() => format!("the symbol `{}`", owner.name),
+            Some(owner) => format!("the role `{}`", owner.name),
+            None => format!("the rule {}", self.describe(production).1),
+        };
+        let message = format!("`{name}` is a {kind} of {block}, so only that can read it");
+        let fault = Diagnostic::error(name.span, message);
+        if self.library.contains(span) {
+            return Some(fault);
+        }
+        let help = format!("declare it there with `syn {name}: … = …;`, and read `self.{name}`");
+        Some(fault.label(span, "declared here").help(help))
     }
 
     /// The parameter `name` of the role that `scope` was written for, and its place in the list.
@@ -237,6 +264,10 @@ impl Rewriter<'_, '_> {
                 format!("`{name}` is an attribute, so it needs its node"),
                 Some(help),
             ));
+        }
+        if let Some(fault) = self.lowering.of_another_block(production, name) {
+            self.lowering.diagnostics.push(fault);
+            return Some(Meaning::Fault);
         }
         let locals = self.lowering.frames[production].locals.keys();
         let locals = locals.filter(|key| (key.0, key.1) == (region, origin)).map(|key| key.2);

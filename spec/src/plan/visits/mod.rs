@@ -2,15 +2,18 @@
 //!
 //! | step | does |
 //! | --- | --- |
+//! | `phases`, `gate` | find the values of the later phase, and make them wait for all checks |
 //! | `demand` | finds what must be evaluated on demand, with all that it needs |
 //! | `partition` | splits each symbol's other attributes into visits |
 //! | `sequence` | orders each production's computations and visits to children |
 //! | `passing` | decides what is an argument, and what is saved from one visit to the next |
 
 mod demand;
+mod gate;
 mod inspection;
 mod partition;
 mod passing;
+mod phases;
 mod sequence;
 mod show;
 
@@ -114,22 +117,38 @@ pub fn plan(
     diagnostics: &mut Diagnostics,
 ) -> Option<Evaluation> {
     let mut grammar = attribute::lower(spec, tree, diagnostics)?;
+    let errors = diagnostics.error_count();
+    let later = phases::LaterPhase::find(&mut grammar, diagnostics);
+    if diagnostics.error_count() > errors {
+        return None;
+    }
+    let gated = |grammar: AttributeGrammar| match &later {
+        Some(later) => gate::with_gate(&grammar, later),
+        None => grammar,
+    };
     if strategy == Strategy::Inspected {
         inspection::add_records(&mut grammar, tree);
     }
     let all_scheduled =
         (strategy != Strategy::OnDemand).then(|| demand::with_eager_references(&grammar)).flatten();
-    let all_scheduled = all_scheduled.and_then(|grammar| {
+    let all_scheduled = all_scheduled.map(gated).and_then(|grammar| {
         let on_demand = OnDemand::default();
         let visits = partition::partition(&grammar, &on_demand).ok()?;
         Some((grammar, on_demand, visits))
     });
     let (grammar, on_demand, visits) = all_scheduled.unwrap_or_else(|| {
         let mut on_demand = OnDemand::new(&grammar, strategy);
+        let whole = gated(grammar.clone());
         loop {
-            match partition::partition(&grammar, &on_demand) {
-                Ok(visits) => break (grammar, on_demand, visits),
-                Err((production, slots)) => {
+            match partition::partition(&whole, &on_demand) {
+                Ok(visits) => break (whole, on_demand, visits),
+                Err((production, mut slots)) => {
+                    // The gate's own values stay scheduled. They have no cycle among themselves.
+                    slots.retain(|&slot| match slot {
+                        Slot::Local(id) => id < grammar.rules[production].locals.next_idx(),
+                        Slot::Own(id) | Slot::Child(_, id) => id < grammar.attributes.next_idx(),
+                    });
+                    assert!(!slots.is_empty(), "the phases alone cannot be ordered");
                     on_demand.add(&grammar, slots.into_iter().map(|slot| (production, slot)))
                 }
             }

@@ -1,8 +1,11 @@
 //! Adds one parsed declaration to the model.
 
+mod members;
+mod patterns;
+
 use pleach_framework::{Diagnostic, Span};
 
-use super::syntax::{self, Attributes, Body, Declaration, Member};
+use super::syntax::{self, Attributes, Body, Declaration};
 use super::tokens;
 use crate::model::{
     Algorithm, AttributeDecl, Block, ChainDecl, Code, Direction, Item, Name, Provenance, Rewrite,
@@ -150,12 +153,9 @@ fn place_of(name: &Name, children: &[&Item]) -> Result<usize, Box<Diagnostic>> {
 }
 
 fn add_blocks(reader: &mut Reader, subjects: Vec<Subject>, body: Body, provenance: Provenance) {
-    let mut statements = Vec::new();
-    for member in body.members {
-        match member {
-            Member::Statements(more) => statements.extend(more),
-            Member::Attributes(them) => add_attributes(reader, &them, &subjects, provenance),
-        }
+    let (attributes, statements) = members::flatten(body.members, reader.diagnostics);
+    for them in attributes {
+        add_attributes(reader, &them, &subjects, provenance);
     }
     let roots = &mut reader.spec.mapping.computed_roots;
     for statement in &statements {
@@ -182,8 +182,7 @@ fn add_attributes(
         let name = &head.name;
         let named = head.owner.clone().map(Subject::Symbol);
         let subjects = named.as_ref().map_or(subjects, std::slice::from_ref);
-        let is_qualified = |it: &Subject| matches!(it, Subject::Production { symbol: Some(_), .. });
-        if subjects.is_empty() || subjects.iter().any(is_qualified) {
+        if subjects.is_empty() {
             let fault = Diagnostic::error(name.span, format!("whose attribute is `{name}`?"));
             let help =
                 format!("write `Symbol.{name}`, or declare it in a `symbol` or `role` block");

@@ -106,6 +106,8 @@ pub(super) struct Body {
 pub(super) enum Member {
     Attributes(Box<Attributes>),
     Statements(Vec<Statement>),
+    /// `later { … }`, with the place of that word.
+    Later(Span, Vec<Member>),
 }
 
 /// One part of an alternative.

@@ -3,6 +3,15 @@
 use super::super::rust::{self, Piece};
 use super::super::token::{Token, syntax_error};
 use super::Lexer;
+use crate::model::Name;
+
+/// The innermost braces around a member. Each kind may hold only those after it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Braces {
+    Block,
+    Later,
+    At,
+}
 
 impl Lexer<'_> {
     /// `pub syn A.x, B.y(p: T): T circular(e) = e;`
@@ -62,7 +71,7 @@ impl Lexer<'_> {
             }
             match self.next() {
                 Some(";") => return,
-                Some("{") => return self.members(false),
+                Some("{") => return self.members(Braces::Block),
                 Some(fixed) => self.track_depth(fixed, &mut depth),
                 None => {}
             }
@@ -78,8 +87,8 @@ impl Lexer<'_> {
         }
     }
 
-    /// What follows the `{` of a block or of an `at`.
-    fn members(&mut self, is_placed: bool) {
+    /// What follows the `{` of a block, a `later` or an `at`.
+    fn members(&mut self, within: Braces) {
         let open = self.cursor.span(self.cursor.at - 1, self.cursor.at);
         loop {
             self.skip_semicolons();
@@ -97,7 +106,8 @@ impl Lexer<'_> {
             }
             match word {
                 "syn" | "inh" | "collect" | "pub" if has_operand => self.attribute(),
-                "at" if has_operand && after_second.sees("{") => self.placed(is_placed),
+                "at" if has_operand && after_second.sees("{") => self.inner(Braces::At, within),
+                "later" if after.sees("{") => self.inner(Braces::Later, within),
                 _ => {
                     self.statement(word, has_operand);
                     self.end_member();
@@ -106,22 +116,29 @@ impl Lexer<'_> {
         }
     }
 
-    /// `at point { … }`
-    fn placed(&mut self, is_placed: bool) {
-        if is_placed {
+    /// `at point { … }` or `later { … }`
+    fn inner(&mut self, braces: Braces, within: Braces) {
+        if braces <= within {
+            let message = match (braces, within) {
+                (Braces::At, _) => "an `at` cannot stand inside another",
+                (_, Braces::At) => "a `later` stands around an `at`, not inside it",
+                _ => "a `later` cannot stand inside another",
+            };
             let start = self.cursor.ahead().at;
             let _ = rust::token(&mut self.cursor);
-            let fault = self.cursor.fault(start, "an `at` cannot stand inside another");
+            let fault = self.cursor.fault(start, message);
             let _ = rust::piece(&mut self.cursor, Piece::Type);
             if let Ok(Some((rust::Kind::Open, open))) = rust::token(&mut self.cursor) {
                 let _ = rust::close_group(&mut self.cursor, open);
             }
             return self.faults.push(*fault);
         }
-        self.keyword("at");
-        self.name();
+        if !self.keyword("later") {
+            self.keyword("at");
+            self.name();
+        }
         self.punctuation("{");
-        self.members(true);
+        self.members(braces);
     }
 
     fn statement(&mut self, word: &str, has_operand: bool) {
@@ -129,6 +146,13 @@ impl Lexer<'_> {
             "start" if has_operand => {
                 self.keyword("start");
                 self.target();
+            }
+            "let" if self.sees_pattern() => {
+                self.keyword("let");
+                self.pattern();
+                if self.punctuation(":") {
+                    self.rust(Piece::Type);
+                }
             }
             "let" | "tree" if has_operand => {
                 let is_local = self.keyword("let") || !self.keyword("tree");
@@ -154,6 +178,28 @@ impl Lexer<'_> {
             self.rust(Piece::Expression);
         }
         self.clauses();
+    }
+
+    /// Whether the next word is followed by brackets, or by a name and brackets.
+    fn sees_pattern(&self) -> bool {
+        let (_, after) = self.cursor.next_word().1.next_word();
+        ["(", "[", "{"].iter().any(|bracket| after.sees(bracket))
+    }
+
+    /// Takes the pattern of a `let` as its name.
+    fn pattern(&mut self) {
+        let start = self.cursor.ahead().at;
+        self.cursor = self.cursor.next_word().1;
+        let open = self.cursor.at;
+        self.cursor.bump();
+        let token = match rust::close_group(&mut self.cursor, open) {
+            Ok(()) => {
+                let code = self.code(start..self.cursor.at);
+                Token::Name(Name::new(code.text(), code.span()))
+            }
+            Err(fault) => Token::Invalid(fault),
+        };
+        self.push(start, token);
     }
 
     fn sees_stretch(&self) -> bool {
