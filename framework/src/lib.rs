@@ -5,6 +5,7 @@
 
 mod context;
 mod diagnostic;
+mod fix;
 mod render;
 #[cfg(test)]
 mod seeds;
@@ -30,6 +31,7 @@ pub mod types;
 pub use bumpalo::Bump;
 pub use context::{Context, Outcome, Report};
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use fix::Fix;
 pub use render::*;
 pub use source::*;
 pub use span::{Span, Spanned};

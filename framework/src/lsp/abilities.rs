@@ -1,9 +1,12 @@
 //! What an editor says that it understands. A server sends nothing beyond that.
 
+use std::path::Path;
+
+use gen_lsp_types as lsp;
 use gen_lsp_types::{CompletionItemKind, SymbolKind};
 use serde_json::Value;
 
-use super::{Encoding, encode};
+use super::{Encoding, encode, path_to_uri};
 
 /// The kinds of symbol and of completion up to this number are those that every editor knows.
 const LAST_BASIC_KIND: u64 = 18;
@@ -44,6 +47,31 @@ impl Abilities {
 
     pub(super) fn prepares_renames(&self) -> bool {
         self.has("/textDocument/rename/prepareSupport")
+    }
+
+    /// How to announce renaming that can be prepared.
+    pub fn rename_options(&self) -> lsp::RenameProvider {
+        let options = lsp::RenameOptions { prepare_provider: Some(true), ..Default::default() };
+        if self.prepares_renames() { options.into() } else { true.into() }
+    }
+
+    /// Whether an outline may be a tree.
+    pub fn nests_symbols(&self) -> bool {
+        self.has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport")
+    }
+
+    pub(super) fn shows_progress(&self) -> bool {
+        self.has("/window/workDoneProgress")
+    }
+
+    /// How to have `pattern` watched in `folder`, which may lie outside the workspace.
+    pub(super) fn pattern_in(&self, folder: &Path, pattern: &str) -> lsp::GlobPattern {
+        if self.has("/workspace/didChangeWatchedFiles/relativePatternSupport") {
+            let base = lsp::BaseUri::Uri(path_to_uri(folder).into());
+            lsp::RelativePattern::new(base, pattern.to_owned()).into()
+        } else {
+            format!("{}/{pattern}", folder.display()).into()
+        }
     }
 
     pub(super) fn shows_related_places(&self) -> bool {

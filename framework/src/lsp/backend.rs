@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use gen_lsp_types::GlobPattern;
 use serde_json::Value;
 
 use super::{Client, Editor, Failure, Published};
@@ -13,18 +14,27 @@ pub trait Backend {
     /// Edits that follow each other more closely than this are checked together.
     const PAUSE: Duration;
 
+    /// Hears that the editor has said what it can do.
+    fn start(&mut self, _task: &Task<'_>) {}
+
     /// The `ServerCapabilities` that announce its requests.
     fn capabilities(&self, editor: &Editor) -> Value;
 
     /// Glob patterns for the files that it reads from disk.
-    fn watched_files(&self, editor: &Editor) -> Vec<String>;
+    fn watched_files(&self, editor: &Editor) -> Vec<GlobPattern>;
+
+    /// After how long a silence it wants to check again, although the editor has changed nothing.
+    fn idle_interval(&self, _editor: &Editor) -> Option<Duration> {
+        None
+    }
 
     /// Takes in `changes`, and gives all messages of each file whose messages may have changed.
     ///
     /// If the task becomes stale it may stop early. It is then called again, to do the rest.
     fn check(&mut self, task: &Task<'_>, changes: Changes) -> Published;
 
-    /// The result of a request. All changes have been checked, except before a completion.
+    /// The result of a request. All changes have been checked, except that a completion does not
+    /// wait for the edits of its own document.
     fn respond(
         &mut self,
         task: &Task<'_>,
@@ -45,6 +55,8 @@ pub struct Changes {
     pub files: BTreeSet<PathBuf>,
     /// Whether the folders of the workspace are others than before.
     pub has_new_folders: bool,
+    /// Whether the [idle interval](Backend::idle_interval) has passed.
+    pub is_idle: bool,
 }
 
 /// One piece of a backend's work.
@@ -58,6 +70,12 @@ pub struct Task<'a> {
 }
 
 impl Task<'_> {
+    /// The same task, but never stale.
+    pub(super) fn to_the_end(&self) -> Self {
+        // No request has this id, so none can be cancelled by it.
+        Task { request: Some(&Value::Null), ..*self }
+    }
+
     /// Whether nobody wants the result any more: its request has been cancelled or, if it has
     /// none, the user has typed on.
     pub fn is_stale(&self) -> bool {

@@ -31,9 +31,11 @@ struct Shared {
     events: Sender<Event>,
     /// How many of the waiting messages are [urgent](is_urgent).
     urgent: AtomicUsize,
+    /// How many of them are edits.
+    edits: AtomicUsize,
     /// The requests whose cancellation waits.
     cancelled: Mutex<HashSet<Value>>,
-    requests_sent: AtomicU64,
+    numbers_given: AtomicU64,
 }
 
 /// No lock here is held while anything can panic, so what it guards is always whole.
@@ -41,19 +43,20 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Whether checking should be put aside for `message`: the user is typing, or leaving.
+/// Whether checking should be put aside for `message`: the user is typing.
 fn is_urgent(message: &Message) -> bool {
-    match message {
-        Message::Notification { method, .. } => method == "textDocument/didChange",
-        Message::Request { method, .. } => method == "textDocument/completion",
-        _ => false,
-    }
+    is_edit(message)
+        || matches!(message, Message::Request { method, .. } if method == "textDocument/completion")
+}
+
+fn is_edit(message: &Message) -> bool {
+    matches!(message, Message::Notification { method, .. } if method == "textDocument/didChange")
 }
 
 fn cancelled_by(message: &Message) -> Option<&Value> {
     match message {
         Message::Notification { method, parameters } if method == "$/cancelRequest" => {
-            parameters.get("id")
+            parameters.get("id").filter(|id| !id.is_null())
         }
         _ => None,
     }
@@ -69,8 +72,9 @@ impl Client {
             failure: Mutex::default(),
             events,
             urgent: AtomicUsize::default(),
+            edits: AtomicUsize::default(),
             cancelled: Mutex::default(),
-            requests_sent: AtomicU64::default(),
+            numbers_given: AtomicU64::default(),
         }));
         let (reader, mut input) = (client.clone(), BufReader::new(input));
         std::thread::Builder::new().spawn(move || {
@@ -84,6 +88,7 @@ impl Client {
 
     fn enqueue(&self, message: Message) {
         self.0.urgent.fetch_add(usize::from(is_urgent(&message)), Ordering::Relaxed);
+        self.0.edits.fetch_add(usize::from(is_edit(&message)), Ordering::Relaxed);
         lock(&self.0.cancelled).extend(cancelled_by(&message).cloned());
         let _ = self.0.events.send(Event::Message(message));
     }
@@ -91,6 +96,7 @@ impl Client {
     /// Notes that `message` no longer waits.
     pub(super) fn dequeue(&self, message: &Message) {
         self.0.urgent.fetch_sub(usize::from(is_urgent(message)), Ordering::Relaxed);
+        self.0.edits.fetch_sub(usize::from(is_edit(message)), Ordering::Relaxed);
         // A cancellation comes after its request, which has been answered by now.
         if let Some(id) = cancelled_by(message) {
             lock(&self.0.cancelled).remove(id);
@@ -104,6 +110,10 @@ impl Client {
 
     pub(super) fn has_urgent_message(&self) -> bool {
         self.0.urgent.load(Ordering::Relaxed) > 0
+    }
+
+    pub(super) fn has_waiting_edit(&self) -> bool {
+        self.0.edits.load(Ordering::Relaxed) > 0
     }
 
     pub(super) fn has_cancelled(&self, id: &Value) -> bool {
@@ -124,8 +134,16 @@ impl Client {
 
     /// Sends a request whose answer does not matter.
     pub(super) fn ask(&self, method: &str, parameters: Value) {
-        let number = self.0.requests_sent.fetch_add(1, Ordering::Relaxed);
-        self.send(&message::request(number.into(), method, parameters));
+        self.send(&message::request(self.fresh_number().into(), method, parameters));
+    }
+
+    fn fresh_number(&self) -> u64 {
+        self.0.numbers_given.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// A name that neither this process nor the one that it has replaced has given before.
+    pub(super) fn fresh_name(&self) -> String {
+        format!("{}/{}", std::process::id(), self.fresh_number())
     }
 
     /// Whether all that was sent could be written.

@@ -22,6 +22,8 @@ pub struct Editor {
     /// The last revision that did more than edit a buffer.
     pub files_revision: u64,
     abilities: Abilities,
+    /// The `initializationOptions`.
+    options: Value,
     changes: Changes,
 }
 
@@ -50,13 +52,19 @@ impl Editor {
             folders.extend(root.or_else(|| Some(parameters["rootPath"].as_str()?.into())));
         }
         let changes = Changes { has_new_folders: true, ..Changes::default() };
-        Editor { encoding: abilities.encoding(), folders, abilities, changes, ..Editor::default() }
+        let (encoding, options) =
+            (abilities.encoding(), parameters["initializationOptions"].clone());
+        Editor { encoding, folders, abilities, options, changes, ..Editor::default() }
     }
 
     /// What it understands.
     #[doc(hidden)]
     pub fn abilities(&self) -> &Abilities {
         &self.abilities
+    }
+
+    pub(super) fn options(&self) -> &Value {
+        &self.options
     }
 
     pub(super) fn take_changes(&mut self) -> Changes {

@@ -7,13 +7,19 @@ mod abilities;
 mod backend;
 mod client;
 mod editor;
+mod fixes;
 mod json;
+#[path = "language.rs"]
 mod language;
+mod recall;
+mod rename;
+#[path = "language/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "it is about to replace `language`")]
+mod serving;
 mod lines;
 mod message;
 mod parent;
-mod recall;
-mod rename;
+mod progress;
 mod server;
 mod service;
 #[cfg(test)]
@@ -29,13 +35,15 @@ pub use server::survive;
 pub use service::{Published, Question, Refusal, Service, serve};
 pub use uri::{path_to_uri, uri_to_path};
 
-// What `pleach lsp` shares with the server of a translator.
+// What generated code names, and what `pleach lsp` shares with the server of a translator.
 #[doc(hidden)]
 pub use {
     abilities::Abilities,
     backend::{Backend, Changes, Task},
     client::Client,
+    fixes::{fixes_of, quick_fix, wants_quick_fixes},
     gen_lsp_types as protocol,
+    serving::{Description, Difference, Grammar, observe_at},
     message::{Failure, encode, parameter},
     server::serve_backend,
 };

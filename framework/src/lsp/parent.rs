@@ -12,12 +12,17 @@ pub(super) fn from_command_line() -> Option<i32> {
     attached.or_else(|| words.next())?.parse().ok()
 }
 
-/// Calls `leave` once the process `id` has ended.
+/// The process that the parameters of `initialize` name.
+pub(super) fn of_handshake(parameters: &serde_json::Value) -> Option<i32> {
+    parameters["processId"].as_i64()?.try_into().ok()
+}
+
+/// Calls `leave` once `process` has ended.
 ///
 /// A process that cannot be seen at the start is not watched: the editor may run outside the
 /// server's container.
-pub(super) fn watch(id: i32, leave: impl FnOnce() + Send + 'static) {
-    if is_alive(id) {
+pub(super) fn watch(process: Option<i32>, leave: impl FnOnce() + Send + 'static) {
+    if let Some(id) = process.filter(|&id| is_alive(id)) {
         // Without the thread, the server still ends when its input does.
         let _ = std::thread::Builder::new().spawn(move || {
             while is_alive(id) {

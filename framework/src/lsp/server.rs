@@ -9,7 +9,7 @@ use gen_lsp_types as lsp;
 use gen_lsp_types::ErrorCodes;
 use serde_json::{Value, json};
 
-use super::backend::{Backend, Task};
+use super::backend::{Backend, Changes, Task};
 use super::client::{Client, Event};
 use super::json::inline_related_places;
 use super::message::{self, Failure, Message, encode};
@@ -28,10 +28,19 @@ pub fn survive<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 /// Serves an editor on standard input and output, under `name`, until it leaves.
 pub fn serve_backend(name: &str, backend: impl Backend) -> Status {
     status_of(Client::connect().and_then(|(client, events)| {
-        let (editor, shown, unanswered) = Default::default();
+        let (editor, shown, unanswered, typed_in) = Default::default();
         let phase = Phase::Starting;
-        let server =
-            Server { name, backend, client, phase, editor, shown, unanswered, is_checked: true };
+        let server = Server {
+            name,
+            backend,
+            client,
+            phase,
+            editor,
+            shown,
+            unanswered,
+            is_checked: true,
+            typed_in,
+        };
         server.run(&events)
     }))
 }
@@ -62,6 +71,8 @@ struct Server<'a, B> {
     /// The documents that were edited, and get their messages even if those are the same.
     unanswered: BTreeSet<String>,
     is_checked: bool,
+    /// The document whose edits are all that has not been checked, if there is such a one.
+    typed_in: Option<String>,
 }
 
 impl<B: Backend> Server<'_, B> {
@@ -69,12 +80,16 @@ impl<B: Backend> Server<'_, B> {
         self.leave_with(parent::from_command_line());
         loop {
             self.client.status()?;
-            let event = if self.is_checked {
-                events.recv().unwrap_or(Event::Closed)
-            } else if let Ok(event) = events.recv_timeout(B::PAUSE) {
-                event
-            } else {
-                self.check(None);
+            let is_serving = self.phase == Phase::Serving;
+            let idle_interval = self.backend.idle_interval(&self.editor).filter(|_| is_serving);
+            let patience = if self.is_checked { idle_interval } else { Some(B::PAUSE) };
+            let event = match patience {
+                Some(patience) => events.recv_timeout(patience).ok(),
+                None => Some(events.recv().unwrap_or(Event::Closed)),
+            };
+            let Some(event) = event else {
+                let is_idle = std::mem::replace(&mut self.is_checked, false);
+                self.check(None, is_idle);
                 continue;
             };
             let Event::Message(message) = event else { break };
@@ -97,10 +112,8 @@ impl<B: Backend> Server<'_, B> {
     }
 
     fn leave_with(&self, process: Option<i32>) {
-        if let Some(process) = process {
-            let client = self.client.clone();
-            parent::watch(process, move || client.close());
-        }
+        let client = self.client.clone();
+        parent::watch(process, move || client.close());
     }
 
     fn hear(&mut self, method: &str, parameters: &Value) {
@@ -109,10 +122,15 @@ impl<B: Backend> Server<'_, B> {
         }
         if method == "initialized" {
             self.register_watchers();
-            self.is_checked = false;
-        } else if self.editor.hear(method, parameters).is_some() {
-            self.is_checked = false;
+        } else if self.editor.hear(method, parameters).is_none() {
+            return;
         }
+        let edited = parameters["textDocument"]["uri"]
+            .as_str()
+            .filter(|_| method == "textDocument/didChange");
+        let is_alone = self.is_checked || self.typed_in.as_deref() == edited;
+        self.typed_in = edited.filter(|_| is_alone).map(str::to_owned);
+        self.is_checked = false;
     }
 
     fn register_watchers(&self) {
@@ -120,7 +138,7 @@ impl<B: Backend> Server<'_, B> {
         if patterns.is_empty() || !self.editor.abilities().watches_files() {
             return;
         }
-        let watcher = |pattern: String| lsp::FileSystemWatcher::new(pattern.into(), None);
+        let watcher = |pattern| lsp::FileSystemWatcher::new(pattern, None);
         let watchers = patterns.into_iter().map(watcher).collect();
         let options = lsp::DidChangeWatchedFilesRegistrationOptions { watchers };
         let registrations = vec![lsp::Registration {
@@ -142,7 +160,7 @@ impl<B: Backend> Server<'_, B> {
             (Phase::ShutDown, _) => invalid("the server has been shut down"),
             (Phase::Serving, "initialize") => invalid("the server has been initialized"),
             (Phase::Serving, "shutdown") => {
-                self.check(Some(id));
+                self.check(Some(id), false);
                 (self.phase, self.is_checked) = (Phase::ShutDown, true);
                 Ok(Value::Null)
             }
@@ -152,7 +170,8 @@ impl<B: Backend> Server<'_, B> {
 
     fn initialize(&mut self, parameters: &Value) -> Value {
         (self.phase, self.editor) = (Phase::Serving, Editor::new(parameters));
-        self.leave_with(parameters["processId"].as_i64().and_then(|id| id.try_into().ok()));
+        self.leave_with(parent::of_handshake(parameters));
+        self.backend.start(&Task { editor: &self.editor, client: &self.client, request: None });
         let mut capabilities = self.backend.capabilities(&self.editor);
         capabilities["positionEncoding"] = self.editor.encoding.name().into();
         capabilities["textDocumentSync"] = encode(lsp::TextDocumentSyncOptions {
@@ -174,8 +193,10 @@ impl<B: Backend> Server<'_, B> {
 
     fn ask(&mut self, id: &Value, method: &str, parameters: &Value) -> Result<Value, Failure> {
         // Completion is asked for in the middle of typing, and must not wait.
-        if method != "textDocument/completion" && !self.client.has_cancelled(id) {
-            self.check(Some(id));
+        let is_typing = method == "textDocument/completion"
+            && self.typed_in.as_ref().is_some_and(|uri| parameters["textDocument"]["uri"] == *uri);
+        if !is_typing && !self.client.has_cancelled(id) {
+            self.check(Some(id), false);
         }
         let task = Task { editor: &self.editor, client: &self.client, request: Some(id) };
         if task.is_stale() {
@@ -193,11 +214,11 @@ impl<B: Backend> Server<'_, B> {
     }
 
     /// Has the backend look at what has changed, for `request` or for want of other work.
-    fn check(&mut self, request: Option<&Value>) {
+    fn check(&mut self, request: Option<&Value>, is_idle: bool) {
         if self.is_checked {
             return;
         }
-        let changes = self.editor.take_changes();
+        let changes = Changes { is_idle, ..self.editor.take_changes() };
         self.unanswered.extend(changes.documents.iter().cloned());
         let task = Task { editor: &self.editor, client: &self.client, request };
         let checked = survive(|| self.backend.check(&task, changes));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use gen_lsp_types::GlobPattern;
 use serde_json::Value;
 
 use super::backend::{Backend, Changes, Task};
@@ -67,8 +68,8 @@ impl<S: Service> Backend for Adapter<S> {
         self.service.capabilities()
     }
 
-    fn watched_files(&self, _: &Editor) -> Vec<String> {
-        self.service.watched_files()
+    fn watched_files(&self, _: &Editor) -> Vec<GlobPattern> {
+        self.service.watched_files().into_iter().map(Into::into).collect()
     }
 
     fn check(&mut self, task: &Task<'_>, changes: Changes) -> Published {

@@ -122,23 +122,33 @@ impl<'t, R: Copy + 't> Env<'t, Binding<R>> {
     #[inline(always)]
     pub fn resolve(self, cx: &Context<'t>, name: Symbol<'t>, span: Span) -> Option<Binding<R>> {
         let found = self.lookup(name);
-        if cx.is_indexing()
-            && let Some(Binding { span: definition, def: Some(_) }) = found
-        {
-            record_use(cx, span, definition);
+        if cx.is_indexing() {
+            self.record_use(cx, span, found);
         }
         found
+    }
+
+    /// Records that the name at `span` was looked up here, and `found`.
+    #[cold]
+    pub(crate) fn record_use(self, cx: &Context<'t>, span: Span, found: Option<Binding<R>>) {
+        let index = Index::of(cx);
+        if let Some(Binding { span: definition, def: Some(_) }) = found {
+            index.refer(span, definition);
+        }
+        if index.is_asked(span) {
+            for (name, _) in self.with_opened().flat_map(Env::definitions) {
+                // Only a lookup knows which of several definitions hides the others.
+                if let Some(binding) = self.lookup(name).filter(|binding| !binding.is_faulty()) {
+                    index.offer(&name, binding.def.map(|_| binding.span));
+                }
+            }
+        }
     }
 }
 
 #[cold]
 fn record_definition(cx: &Context<'_>, span: Span) {
     Index::of(cx).define(span);
-}
-
-#[cold]
-fn record_use(cx: &Context<'_>, span: Span, definition: Span) {
-    Index::of(cx).refer(span, definition);
 }
 
 /// Reports whichever of two definitions comes later in the text.

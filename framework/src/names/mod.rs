@@ -15,7 +15,10 @@ pub(crate) mod tests;
 
 pub use binding::{Binding, Entry, echo, undefined};
 pub use env::Env;
-pub use index::Index;
+#[cfg(feature = "lsp")]
+pub(crate) use index::{Hint, Name, Offers};
+pub use index::{Index, NameKind};
+pub(crate) use index::{Nature, Offer};
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -17,6 +17,7 @@ mod phrase;
 mod recovery;
 mod report;
 mod search;
+mod spelling;
 mod table;
 mod values;
 
@@ -26,6 +27,8 @@ pub use phrase::{Builder, Frame, Phrase};
 pub use recovery::recover;
 pub(crate) use report::UNEXPECTED;
 pub use report::blame_refused_token;
+#[cfg(feature = "lsp")]
+pub(crate) use spelling::literal_text;
 pub use table::{Action, Production, Sparse, State, Table};
 pub use values::{Converter, List, Lists, Values};
 

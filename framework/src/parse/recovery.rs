@@ -3,6 +3,9 @@
 //! A recogniser runs ahead of the parser that builds the tree. It never forgets a configuration,
 //! so it knows exactly which tokens were viable, and a repair may change tokens that it has taken.
 
+#[cfg(feature = "lsp")]
+mod editing;
+
 use std::collections::VecDeque;
 
 use super::escape::{completion, escape, takes};
@@ -12,7 +15,7 @@ use super::machine::{Machine, Status};
 use super::message::{Change, Wording};
 use super::report::Refusal;
 use super::search::{Edit, Repair, Site, search};
-use super::{Builder, Outcome, State, Table};
+use super::{Builder, Outcome, State, Table, spelling};
 use crate::scan::{END, Lexeme, STRAY, Terminal, Tokens};
 use crate::{Diagnostic, Span};
 
@@ -41,33 +44,7 @@ pub fn recover(
     tokens: &mut dyn Tokens,
     builder: &mut dyn Builder,
 ) -> Outcome {
-    let names = table.names();
-    // Punctuation is more often forgotten than a word, and a word than a name or a number.
-    let mut insertable: Vec<Terminal> = (1..table.terminals).collect();
-    insertable.sort_by_key(|&terminal| match names[terminal as usize].strip_prefix('`') {
-        Some(literal) if literal.starts_with([';', ',', ')', ']', '}']) => 0,
-        Some(literal) => 1 + u8::from(literal.starts_with(char::is_alphabetic)),
-        None => 3,
-    });
-    let mut graph = Graph::new(table);
-    let mut recovery = Recovery {
-        table,
-        input: Lookahead::new(tokens),
-        builder,
-        wording: Wording { text, names },
-        insertable,
-        config: graph.start(start),
-        graph,
-        machine: Machine::new(table, start, text),
-        status: Status::Hungry,
-        behind: VecDeque::new(),
-        built_up_to: None,
-        errors: 0,
-        repair_work: 0,
-        stray_work: 0,
-        faults: Vec::new(),
-        outcome: Outcome::default(),
-    };
+    let mut recovery = Recovery::new(table, start, text, tokens, builder);
     recovery.run();
     let Recovery { mut outcome, mut machine, mut faults, status, input, .. } = recovery;
     outcome.has_tree = status == Status::Accepted;
@@ -104,23 +81,66 @@ struct Recovery<'a> {
     stray_work: u64,
     /// What the scanner has reported.
     faults: Vec<Diagnostic>,
+    /// For each terminal that is no literal, a text with which a fix may spell it.
+    samples: &'a [&'a str],
     outcome: Outcome,
 }
 
-impl Recovery<'_> {
+impl<'a> Recovery<'a> {
+    fn new(
+        table: &'a Table<'a>,
+        start: State,
+        text: &'a str,
+        tokens: &'a mut dyn Tokens,
+        builder: &'a mut dyn Builder,
+    ) -> Self {
+        let names = table.names();
+        // Punctuation is more often forgotten than a word, and a word than a name or a number.
+        let mut insertable: Vec<Terminal> = (1..table.terminals).collect();
+        insertable.sort_by_key(|&terminal| match names[terminal as usize].strip_prefix('`') {
+            Some(literal) if literal.starts_with([';', ',', ')', ']', '}']) => 0,
+            Some(literal) => 1 + u8::from(literal.starts_with(char::is_alphabetic)),
+            None => 3,
+        });
+        let mut graph = Graph::new(table);
+        Recovery {
+            table,
+            input: Lookahead::new(tokens),
+            builder,
+            wording: Wording { text, names },
+            insertable,
+            config: graph.start(start),
+            graph,
+            machine: Machine::new(table, start, text),
+            status: Status::Hungry,
+            behind: VecDeque::new(),
+            built_up_to: None,
+            errors: 0,
+            repair_work: 0,
+            stray_work: 0,
+            faults: Vec::new(),
+            samples: &[],
+            outcome: Outcome::default(),
+        }
+    }
+
     fn run(&mut self) {
-        let lag = if self.table.has_token_source { 0 } else { BEHIND };
         while self.status == Status::Hungry {
             let token = self.input.next();
-            if self.graph.is_overworked(token.span.end) {
-                return self.refuse_ambiguity(token);
-            }
-            if self.take(token) {
-                self.build(if token.terminal == END { 0 } else { lag });
-            } else {
-                self.input.put_back(token);
-                self.mend(token);
-            }
+            self.offer(token);
+        }
+    }
+
+    /// Takes `token`, or repairs the text there.
+    fn offer(&mut self, token: Lexeme) {
+        if self.graph.is_overworked(token.span.end) {
+            self.refuse_ambiguity(token);
+        } else if self.take(token) {
+            let is_prompt = token.terminal == END || self.table.has_token_source;
+            self.build(if is_prompt { 0 } else { BEHIND });
+        } else {
+            self.input.put_back(token);
+            self.mend(token);
         }
     }
 
@@ -188,6 +208,8 @@ impl Recovery<'_> {
         let mut error = refusal.report(&self.wording, &changes, repair.back > 0);
         if gives_up {
             error = error.note("too many syntax errors: the rest of the text is skipped");
+        } else {
+            error.fixes.extend(spelling::fix(&self.wording, self.samples, &changes));
         }
         // What the scanner has reported, an unclosed comment for one, explains this error.
         self.faults.extend(self.input.tokens.take_diagnostics());

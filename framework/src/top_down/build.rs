@@ -160,6 +160,14 @@ impl Derivation {
         Derivation { events, length }
     }
 
+    /// The terminal and the span of each token.
+    pub(crate) fn tokens(&self) -> impl Iterator<Item = (u32, Span)> {
+        self.events.iter().filter_map(|event| match *event {
+            Event::Token(terminal, span) => Some((terminal, span)),
+            _ => None,
+        })
+    }
+
     /// Calls `make` with the production, span and fields of each node, children first, and
     /// gives the root.
     pub fn build(
@@ -168,12 +176,8 @@ impl Derivation {
         mut make: impl FnMut(u32, Span, Fields) -> u32,
     ) -> Value {
         // What matched no text, such as a predicate, must not stretch a node over skipped text.
-        let tokens: Vec<Span> = (self.events.iter())
-            .filter_map(|event| match *event {
-                Event::Token(_, span) if !span.is_empty() => Some(span),
-                _ => None,
-            })
-            .collect();
+        let tokens =
+            Vec::from_iter(self.tokens().map(|(_, span)| span).filter(|span| !span.is_empty()));
         let cover = |from: usize, to: usize| match tokens.get(from) {
             Some(first) if from < to => first.to(tokens[to - 1]),
             next => Span::at(next.map_or(self.length, |next| next.start)),

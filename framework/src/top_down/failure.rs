@@ -55,14 +55,20 @@ impl Farthest {
         self.open.pop();
     }
 
-    pub(super) fn report(&self, table: &[Expr], text: &str) -> Diagnostic {
-        let found = first_word(&text[self.at as usize..]);
+    /// Its offset, and the names of what was expected there.
+    pub(super) fn expected(&self, table: &[Expr]) -> (u32, Vec<String>) {
         let mut names = Vec::new();
         for name in self.expected.iter().filter_map(|&expr| describe(table, expr)) {
             if !names.contains(&name) {
                 names.push(name);
             }
         }
+        (self.at, names)
+    }
+
+    pub(super) fn report(&self, table: &[Expr], text: &str) -> Diagnostic {
+        let found = first_word(&text[self.at as usize..]);
+        let (_, names) = self.expected(table);
         let unexpected = if found.is_empty() {
             "end of input".to_owned()
         } else {

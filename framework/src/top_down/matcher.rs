@@ -102,6 +102,12 @@ impl<'a> Matcher<'a> {
         Ok(Derivation::new(self.memo.take_events(), self.text.len() as u32))
     }
 
+    /// After a parse has failed: where it did, and the names of what was expected there.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn expected(&self) -> (u32, Vec<String>) {
+        self.farthest.expected(self.table)
+    }
+
     /// Where a match of `expr` at `at` ends, if there is one.
     pub fn end_of(&mut self, expr: ExprId, at: u32) -> Option<u32> {
         let matched = self.run(expr, at);

@@ -3,7 +3,7 @@
 use super::Type;
 use super::construct::Kind;
 use super::ty::TypeData;
-use crate::names::{Binding, Index};
+use crate::names::{Binding, Index, Nature, Offer};
 use crate::{Context, Span, Symbol};
 
 #[cold]
@@ -38,14 +38,48 @@ pub fn describe(cx: &Context<'_>, span: Span, name: Symbol<'_>, ty: Type<'_>, is
     if !cx.is_indexing() || ty.is_unknown() {
         return;
     }
+    let index = Index::of(cx);
+    index.describe(span, description(name.as_str(), ty, is_type));
+    index.set_nature(span, nature(ty, is_type));
+}
+
+fn nature(ty: Type<'_>, is_type: bool) -> Nature {
+    match is_type {
+        true => Nature::Type,
+        false if ty.is_kind(Kind::Function) => Nature::Function,
+        false => Nature::Value,
+    }
+}
+
+fn description(name: &str, ty: Type<'_>, is_type: bool) -> String {
     let unnamed = TypeData { name: "", ..*ty.0 };
-    let description = match (is_type, ty.0.name == name.as_str()) {
+    match (is_type, ty.0.name == name) {
         (false, _) => format!("{name}: {ty}"),
         (true, false) => format!("{name} = {ty}"),
         (true, true) if ty.0.constructed.is_some() => format!("{name} = {}", Type(&unnamed)),
         (true, true) => name.to_string(),
+    }
+}
+
+/// Tells an editor that asks what could stand at `span` that it must be a type, or must not, and
+/// that of the predefined names only those in `all` will do.
+#[cold]
+fn narrow_offers(cx: &Context<'_>, span: Span, all: &[(&str, Type<'_>)], is_type: bool) {
+    let describe = |offer: &mut Offer| {
+        let &(name, ty) = all.iter().find(|entry| entry.0 == offer.name)?;
+        offer.description = Some(description(name, ty, is_type));
+        offer.nature = Some(nature(ty, is_type));
+        Some(())
     };
-    Index::of(cx).describe(span, description);
+    let index = Index::of(cx);
+    if index.is_asked(span) {
+        index.change_offers(|offers| {
+            offers.wants_type = Some(is_type);
+            offers
+                .names
+                .retain_mut(|offer| offer.definition.is_some() || describe(offer).is_some());
+        });
+    }
 }
 
 /// The type of a name that has no definition in the text.
@@ -60,6 +94,9 @@ pub fn predefined<'t, R>(
     is_type: bool,
 ) -> Option<Type<'t>> {
     if !binding.is_some_and(Binding::is_predefined) {
+        if cx.is_indexing() {
+            narrow_offers(cx, span, all, is_type);
+        }
         return Some(Type::UNKNOWN);
     }
     let text = name.as_str();

@@ -1,0 +1,36 @@
+//! Changes to a text that an editor offers beside a message.
+
+use crate::Span;
+
+/// A way to mend what a [`Diagnostic`](crate::Diagnostic) is about.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Fix {
+    title: String,
+    edits: Vec<(Span, String)>,
+}
+
+impl Fix {
+    /// A fix that an editor lists as `title`, and that changes nothing yet.
+    pub fn new(title: impl Into<String>) -> Self {
+        Fix { title: title.into(), edits: Vec::new() }
+    }
+
+    /// Also puts `text` in the place of `span`. An empty span inserts, and an empty text deletes.
+    ///
+    /// The spans of one fix are all those of the unchanged text, and must not overlap.
+    #[must_use]
+    pub fn replace(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.edits.push((span, text.into()));
+        self
+    }
+
+    /// What an editor lists.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// Each place with its new text.
+    pub fn edits(&self) -> &[(Span, String)] {
+        &self.edits
+    }
+}
