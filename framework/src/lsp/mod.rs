@@ -11,17 +11,17 @@ mod fixes;
 mod json;
 #[path = "language.rs"]
 mod language;
-mod recall;
-mod rename;
-#[path = "language/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "it is about to replace `language`")]
-mod serving;
 mod lines;
 mod message;
 mod parent;
 mod progress;
+mod recall;
+mod rename;
 mod server;
 mod service;
+#[path = "language/mod.rs"]
+#[allow(dead_code, unused_imports, reason = "it is about to replace `language`")]
+mod serving;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -43,7 +43,7 @@ pub use {
     client::Client,
     fixes::{fixes_of, quick_fix, wants_quick_fixes},
     gen_lsp_types as protocol,
-    serving::{Description, Difference, Grammar, observe_at},
     message::{Failure, encode, parameter},
     server::serve_backend,
+    serving::{Description, Difference, Grammar, observe_at},
 };
