@@ -3,6 +3,7 @@
 //! A program that embeds a translator meets [`Source`], [`Span`], [`Token`] and [`Diagnostic`].
 //! Computations in a specification meet [`Context`] and the [`prelude`].
 
+mod comments;
 mod context;
 mod diagnostic;
 mod fix;
@@ -29,6 +30,9 @@ pub mod top_down;
 pub mod types;
 
 pub use bumpalo::Bump;
+pub use comments::{Comment, Comments};
+#[doc(hidden)]
+pub use comments::{Pieces, Split};
 pub use context::{Context, Outcome, Report};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use fix::Fix;

@@ -3,6 +3,7 @@
 mod decode;
 mod lines;
 mod mapped;
+mod markers;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -12,6 +13,7 @@ use std::sync::OnceLock;
 use crate::{Diagnostic, Span};
 use lines::LineIndex;
 use mapped::Mapped;
+use markers::Markers;
 
 #[derive(Debug)]
 enum Text {
@@ -28,6 +30,8 @@ pub struct Source {
     tab_stop: u32,
     /// Made when the first position is asked for, which a faultless translation never does.
     lines: OnceLock<LineIndex>,
+    /// Set by the parser of a language that has line markers.
+    markers: OnceLock<Markers>,
 }
 
 impl Source {
@@ -52,7 +56,8 @@ impl Source {
     }
 
     fn of(name: String, text: Text) -> Self {
-        Source { name, text, warning: None, tab_stop: 1, lines: OnceLock::new() }
+        let (lines, markers) = Default::default();
+        Source { name, text, warning: None, tab_stop: 1, lines, markers }
     }
 
     /// Decodes `bytes`: UTF-8, UTF-16 or UTF-32 by its byte-order mark, or else Windows-1252.
@@ -136,10 +141,10 @@ impl Source {
         lines.line_column(self.text(), offset as usize)
     }
 
-    /// `FILE:LINE:COLUMN` of `offset`.
+    /// The [`origin`](Self::origin) of `offset` as `FILE:LINE:COLUMN`.
     pub fn position(&self, offset: u32) -> String {
-        let (line, column) = self.line_column(offset);
-        format!("{}:{line}:{column}", self.name)
+        let (file, line, column) = self.origin(offset);
+        format!("{file}:{line}:{column}")
     }
 }
 

@@ -22,6 +22,11 @@ impl<'t> Layout<'t> {
         Layout { doc, width: width.min(u32::MAX - 1), max_indent: u32::MAX }
     }
 
+    /// The same layout for what `change` makes of the document.
+    pub(super) fn map(self, change: impl FnOnce(Doc<'t>) -> Doc<'t>) -> Self {
+        Layout { doc: change(self.doc), ..self }
+    }
+
     /// Indents no line by more than `columns`, so that deep nesting cannot make the text quadratic.
     #[must_use]
     pub fn max_indent(self, columns: u32) -> Self {

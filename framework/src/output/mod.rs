@@ -1,6 +1,7 @@
 //! Documents: text that is put together in constant time and laid out at the end.
 
 mod build;
+mod comments;
 mod doc;
 mod layout;
 mod template;
@@ -10,6 +11,7 @@ mod tests;
 pub use build::{
     Builder, FILL, Join, SOFT, SPACE, Separator, ToDoc, Verbatim, join, lines, verbatim,
 };
+pub use comments::Commented;
 pub use doc::Doc;
 pub use layout::Layout;
 #[doc(hidden)]

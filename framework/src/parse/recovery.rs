@@ -44,6 +44,10 @@ pub fn recover(
     tokens: &mut dyn Tokens,
     builder: &mut dyn Builder,
 ) -> Outcome {
+    // Without a token source, this parse follows one that has failed.
+    if !table.has_token_source {
+        tokens.expect_errors();
+    }
     let mut recovery = Recovery::new(table, start, text, tokens, builder);
     recovery.run();
     let Recovery { mut outcome, mut machine, mut faults, status, input, .. } = recovery;

@@ -84,7 +84,10 @@ fn shown_range(text: &str, span: Span) -> Range<usize> {
 
 impl<'a> Excerpt<'a> {
     fn reaches(&self, source: &Source, range: &Range<usize>) -> bool {
-        std::ptr::eq(self.source, source) && is_small(&source.text()[hull(&self.extent, range)])
+        let both = hull(&self.extent, range);
+        std::ptr::eq(self.source, source)
+            && source.has_one_origin(both.start, both.end)
+            && is_small(&source.text()[both])
     }
 
     fn snippet(self) -> Snippet<'a, Annotation<'a>> {
@@ -107,7 +110,7 @@ impl<'a> Excerpt<'a> {
             kind.span(shift(range.start)..shift(range.end)).label(label)
         });
         Snippet::source(format!("{prefix}{}{suffix}\n", drawable(&text[start..end])))
-            .line_start(source.line_column(start as u32).0 as usize)
+            .line_start(source.origin(start as u32).1 as usize)
             .path(format!("{}{END_OF_POSITION}", printable(&source.position(origin))))
             .annotations(annotations)
     }

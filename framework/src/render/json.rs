@@ -38,9 +38,9 @@ fn severity_name(severity: Severity) -> &'static str {
 
 fn place(span: Span, files: &dyn Files) -> String {
     let (source, span) = files.locate(span);
-    let (line, column) = source.line_column(span.start);
-    let (end_line, end_column) = source.line_column(span.end);
-    let file = text(source.name());
+    let (file, line, column) = source.origin(span.start);
+    let (_, end_line, end_column) = source.origin(span.end);
+    let file = text(file);
     format!(r#""file":{file},"line":{line},"column":{column},"#)
         + &format!(r#""end_line":{end_line},"end_column":{end_column}"#)
 }

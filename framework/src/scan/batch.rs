@@ -2,7 +2,7 @@
 
 use super::direct::next_by_tables;
 use super::window::{self, Shape};
-use super::{BrokenTokens, Cursor, END, Lexeme, Tokens};
+use super::{BrokenTokens, Cursor, END, Lexeme, Supply, Tokens};
 use crate::{Diagnostic, Source};
 
 /// Small enough for the nearest cache. A power of two spares the check of the index.
@@ -66,6 +66,18 @@ impl<'t> Batched<'t> {
                 break;
             }
         }
+    }
+}
+
+impl<'t> Supply<'t> for Batched<'t> {
+    fn cursor(&self) -> &Cursor<'t> {
+        &self.cursor
+    }
+
+    fn supply(&mut self, take: impl FnOnce(&[Lexeme])) {
+        self.refill();
+        self.next = self.end;
+        take(&self.tokens[..self.end]);
     }
 }
 

@@ -1,5 +1,6 @@
 //! The scanner that interprets tables: modes, keywords, continuations and stray text.
 
+use super::extras::{self, Extras};
 use super::matcher::Matcher;
 use super::{Action, BrokenTokens, Continuation, END, Lexeme, STRAY, Tables, Tokens, visible};
 use crate::{Diagnostic, Span};
@@ -12,6 +13,7 @@ pub struct Cursor<'t> {
     /// The current mode, or `None` where direct code might repeat a long match that failed.
     pub(super) direct_mode: Option<u16>,
     pub(super) tables: Tables<'t>,
+    pub(super) extras: &'t Extras,
     /// The modes entered and not left, each with the text that entered it.
     modes: Vec<(u16, Span)>,
     matcher: Matcher,
@@ -36,12 +38,39 @@ impl<'t> Cursor<'t> {
             at: 0,
             direct_mode: Some(0),
             tables,
+            extras: &extras::NONE,
             modes: Vec::new(),
             matcher: Matcher::default(),
             reported: 0,
             broken: BrokenTokens::default(),
             diagnostics: Vec::new(),
         }
+    }
+
+    /// Makes it heed `extras` too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_extras(self, extras: &'t Extras) -> Self {
+        Cursor { extras, ..self }
+    }
+
+    pub(crate) fn text(&self) -> &'t str {
+        self.text
+    }
+
+    pub(crate) fn extras(&self) -> &'t Extras {
+        self.extras
+    }
+
+    /// How many modes have been entered and not left.
+    pub(crate) fn depth(&self) -> usize {
+        self.modes.len()
+    }
+
+    /// Makes one match, and gives its token, if it is not skipped, and its span.
+    pub(crate) fn next_match(&mut self) -> (Option<Lexeme>, Span) {
+        let Step { lexeme, span, .. } = self.step();
+        (lexeme, span)
     }
 
     /// Makes one match.
@@ -98,8 +127,12 @@ impl<'t> Cursor<'t> {
     }
 
     fn longest(&mut self, from: usize) -> Option<(u16, usize)> {
-        let start = self.tables.modes[usize::from(self.mode())].start;
-        self.matcher.longest(&self.tables.dfa, self.text, from, start)
+        let mode = usize::from(self.mode());
+        let start = match self.extras.line_starts.get(mode) {
+            Some(&start) if from == 0 || self.text.as_bytes()[from - 1] == b'\n' => start,
+            _ => self.tables.modes[mode].start,
+        };
+        self.matcher.longest(&self.tables.dfa, &self.extras.guards, self.text, from, start)
     }
 
     /// The first place after `start` where a match starts, or the end of the text.
@@ -172,7 +205,7 @@ impl<'t> Cursor<'t> {
     /// Without one, the token takes what could have begun one, up to the end of the line.
     fn complete(&mut self, head: Span, mut state: u16) -> usize {
         let (dfa, from) = (self.tables.dfa, head.end as usize);
-        if let Some((_, end)) = self.matcher.longest(&dfa, self.text, from, state) {
+        if let Some((_, end)) = self.matcher.longest(&dfa, &[], self.text, from, state) {
             return end;
         }
         let rest = &self.text[from..];

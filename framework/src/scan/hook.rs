@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::{Action, BrokenTokens, Cursor, END, Lexeme, Tokens};
+use super::extras::CONTINUATION;
+use super::{Action, BrokenTokens, Cursor, END, Lexeme, Supply, Tokens};
 use crate::{Diagnostic, Span, Spanned};
 
 /// Hand-written code that sees each token before the parser does, and may change, drop or add
@@ -120,6 +121,12 @@ impl<'t> Hooked<'t> {
     }
 }
 
+impl<'t> Supply<'t> for Hooked<'t> {
+    fn cursor(&self) -> &Cursor<'t> {
+        &self.stream.cursor
+    }
+}
+
 impl Tokens for Hooked<'_> {
     fn next(&mut self) -> Lexeme {
         loop {
@@ -131,7 +138,10 @@ impl Tokens for Hooked<'_> {
             }
             if let Some(lexeme) = (self.direct)(&mut self.stream.cursor).or_else(|| self.step()) {
                 self.has_ended = lexeme.terminal == END;
-                self.source.token(lexeme, &mut self.stream);
+                match lexeme.terminal {
+                    CONTINUATION => self.stream.emit(lexeme),
+                    _ => self.source.token(lexeme, &mut self.stream),
+                }
             }
         }
     }

@@ -8,6 +8,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Dfa;
+use super::extras::Guard;
 
 /// The distance between checkpoints, in bytes.
 const STRIDE: usize = 16;
@@ -35,6 +36,7 @@ impl Matcher {
     pub(super) fn longest(
         &mut self,
         dfa: &Dfa<'_>,
+        guards: &[Guard],
         text: &str,
         from: usize,
         mut state: u16,
@@ -53,7 +55,8 @@ impl Matcher {
             }
             let width = character.len_utf8();
             at += width;
-            if let Some(rule) = dfa.accept(state) {
+            if let Some(rule) = dfa.accept(state).and_then(|it| allowed(it, dfa, guards, text, at))
+            {
                 best = Some((rule, at));
                 self.trail.clear();
             } else if at % STRIDE < width {
@@ -70,4 +73,23 @@ impl Matcher {
         }
         best
     }
+}
+
+/// `rule`, or the next best one for its text, unless what stands at `end` forbids them all.
+///
+/// That depends on the state and the offset alone, so the notes of failures stay true.
+#[inline]
+fn allowed(mut rule: u16, dfa: &Dfa<'_>, guards: &[Guard], text: &str, end: usize) -> Option<u16> {
+    while let Ok(place) = guards.binary_search_by_key(&rule, |guard| guard.rule) {
+        let Guard { forbidden, otherwise, .. } = guards[place];
+        let mut states = text[end..].chars().scan(forbidden, |state, character| {
+            *state = dfa.step(*state, character);
+            (*state != Dfa::DEAD).then_some(*state)
+        });
+        if !states.any(|state| dfa.accept(state).is_some()) {
+            break;
+        }
+        rule = otherwise?;
+    }
+    Some(rule)
 }

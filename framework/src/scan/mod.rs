@@ -2,17 +2,22 @@
 //!
 //! A parser reads [`Tokens`]. [`Cursor`] yields them by interpreting [`Tables`]. A generated
 //! scanner matches the common cases in direct code and leaves the rest to the same [`Cursor`], so
-//! the two agree. A [`TokenSource`] is the user's hook between the scanner and the parser.
+//! the two agree. Layout adds its tokens behind either. A [`TokenSource`] is the user's hook between the scanner and the parser.
 
 mod batch;
 mod broken;
 mod cursor;
 pub mod direct;
+#[doc(hidden)]
+pub mod extras;
 mod hook;
 mod key;
 mod keywords;
+mod layout;
 mod matcher;
+mod refined;
 mod tables;
+mod touching;
 mod visible;
 mod window;
 
@@ -20,6 +25,8 @@ pub use batch::Batched;
 pub use broken::BrokenTokens;
 pub use cursor::Cursor;
 pub use hook::{Hooked, Stream, TokenSource};
+#[doc(hidden)]
+pub use refined::{Refined, Supply};
 pub use tables::{Action, Continuation, Dfa, Keyword, Mode, Rule, Tables};
 pub(crate) use visible::visible;
 
@@ -73,6 +80,10 @@ pub trait Tokens {
     fn broken(&self) -> BrokenTokens {
         BrokenTokens::default()
     }
+
+    /// Hears, before the first token, that the text has a syntax error somewhere.
+    #[doc(hidden)]
+    fn expect_errors(&mut self) {}
 
     /// Hears that the parser has finished a phrase of the grammar's `rule`.
     ///

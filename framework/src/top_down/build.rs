@@ -144,7 +144,7 @@ impl<T> Store<T> {
 /// How a whole text matched.
 #[derive(Debug)]
 pub struct Derivation {
-    events: Vec<Event>,
+    pub(super) events: Vec<Event>,
     length: u32,
 }
 

@@ -9,6 +9,7 @@ pub mod descent;
 mod build;
 mod expr;
 mod failure;
+mod laid_out;
 mod matcher;
 mod memo;
 mod pattern;
@@ -16,6 +17,8 @@ mod replay;
 
 pub use build::{Derivation, Fields, Recipe, Step, Store, Value};
 pub use expr::{Expr, ExprId};
+#[doc(hidden)]
+pub use laid_out::{MARKS, parse_laid_out};
 pub use matcher::Matcher;
 pub use pattern::Pattern;
 pub use replay::Replay;
