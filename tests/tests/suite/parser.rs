@@ -100,9 +100,13 @@ fn check_random_grammars(is_glr: bool, count: usize) {
     let mut rng = Rng::with_seed(seeds::one(7));
     let languages = std::iter::repeat_with(|| {
         let grammar = Grammar { is_glr, ..Grammar::random(&mut rng) };
-        let language = Language::new(&grammar.text());
-        assert!(language.is_ok() || !is_glr, "{}{:?}", grammar.text(), language.err());
-        Some((language.ok()?, grammar.inputs(&mut rng), grammar))
+        // Explaining conflicts takes long, and `lr_acts_as_canonical_lr1` looks at that.
+        if !is_glr {
+            Canonical::new(&grammar)?;
+        }
+        let text = grammar.text();
+        let language = Language::new(&text).unwrap_or_else(|errors| panic!("{text}{errors:#?}"));
+        Some((language, grammar.inputs(&mut rng), grammar))
     });
     for (language, inputs, grammar) in languages.flatten().take(count) {
         for input in inputs {
@@ -132,8 +136,15 @@ fn lr_acts_as_canonical_lr1() {
         let grammar = grammar.with_precedence(&mut rng);
         let text = grammar.text();
         let (canonical, language) = match (Canonical::new(&grammar), Language::new(&text)) {
+            (Some(canonical), language) if canonical.can_loop() => {
+                let errors = language.err().unwrap_or_default();
+                assert!(
+                    errors.iter().any(|it| it.message.contains("for ever")),
+                    "{text}{errors:#?}"
+                );
+                continue;
+            }
             (Some(canonical), Ok(language)) => (canonical, language),
-            (_, Err(errors)) if errors[0].message.contains("for ever") => continue,
             (None, Err(errors)) => {
                 let is_explained =
                     |it: &Diagnostic| it.code == Some("conflict") && it.notes.len() == 3;

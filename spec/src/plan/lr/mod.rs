@@ -6,6 +6,7 @@
 //! | `automaton` | its LALR(1) lookahead |
 //! | `split` | copies of the states where merging has changed a decision |
 //! | `actions` | the tables, with what `resolve` leaves of each conflict |
+//! | `refine` | more copies, where merging alone would get the grammar refused |
 //! | `conflicts` | a report on the rest, unless GLR follows them |
 //! | `pack` | the arrays that a parser reads |
 
@@ -19,6 +20,7 @@ mod derivation;
 mod grammar;
 mod loops;
 mod pack;
+mod refine;
 mod resolve;
 mod show;
 mod split;
@@ -131,13 +133,17 @@ fn construct(
 ) -> Option<Tables> {
     let cores = cores::build(grammar, MOST_STATES)?;
     let lalr = Automaton::lalr(grammar, &cores);
-    let split = split::split(&lalr, algorithm, MOST_STATES);
+    let split = split::split(&lalr, algorithm, &split::Exact::default(), MOST_STATES);
     let is_exact = split.is_ok();
-    let automaton = match split {
+    let mut automaton = match split {
         Ok(Some(states)) => Automaton::new(grammar, &cores, states),
         Ok(None) | Err(split::TooLarge) => lalr,
     };
-    let (tables, conflicts) = actions::tabulate(&automaton, algorithm);
+    let (tables, conflicts) = if is_exact {
+        refine::tabulate(&mut automaton, algorithm)
+    } else {
+        actions::tabulate(&automaton, algorithm)
+    };
     if !conflicts.is_empty() {
         on_conflicts(&automaton, &conflicts);
     }

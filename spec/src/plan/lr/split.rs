@@ -37,6 +37,9 @@ struct Annotation {
     conditions: Vec<Condition>,
 }
 
+/// Cores, each with a terminal on which no copy may differ from the canonical states in it.
+pub(super) type Exact = FxHashSet<(usize, TerminalId)>;
+
 /// There would be too many states, or finding them would take too long.
 pub(super) struct TooLarge;
 
@@ -44,6 +47,8 @@ struct Splitter<'a> {
     lalr: &'a Automaton<'a>,
     algorithm: Algorithm,
     conflicts: Vec<Choices>,
+    /// For each conflict, whether copies must agree on just which reductions take part.
+    is_exact: Vec<bool>,
     /// Those of each core.
     annotations: Vec<Vec<Annotation>>,
     work: usize,
@@ -53,11 +58,13 @@ struct Splitter<'a> {
 pub(super) fn split(
     lalr: &Automaton<'_>,
     algorithm: Algorithm,
+    exact: &Exact,
     most: usize,
 ) -> Result<Option<Vec<Isocore>>, TooLarge> {
     let annotations = vec![Vec::new(); lalr.states.len()];
-    let mut splitter = Splitter { lalr, algorithm, conflicts: Vec::new(), annotations, work: 0 };
-    splitter.annotate()?;
+    let (conflicts, is_exact) = (Vec::new(), Vec::new());
+    let mut splitter = Splitter { lalr, algorithm, conflicts, is_exact, annotations, work: 0 };
+    splitter.annotate(exact)?;
     if splitter.annotations.iter().all(Vec::is_empty) {
         return Ok(None);
     }
@@ -71,12 +78,19 @@ impl Splitter<'_> {
         if self.work > MOST_WORK { Err(TooLarge) } else { Ok(()) }
     }
 
-    fn annotate(&mut self) -> Result<(), TooLarge> {
+    fn annotate(&mut self, exact: &Exact) -> Result<(), TooLarge> {
         let lalr = self.lalr;
         let mut pending = Vec::new();
         for (state, core) in lalr.cores.iter().enumerate() {
             let follows = lalr.follows(state);
-            for terminal in lalr.contested(state, &follows).ones().map(TerminalId::new) {
+            let mut traced = lalr.contested(state, &follows);
+            if !exact.is_empty() {
+                // A lone reduction is traced as a conflict is, between ending and an error.
+                let lookahead = follows.iter().flat_map(|follow| follow.ones());
+                traced
+                    .extend(lookahead.filter(|&it| exact.contains(&(state, TerminalId::new(it)))));
+            }
+            for terminal in traced.ones().map(TerminalId::new) {
                 let choices = lalr.choices(state, &follows, terminal);
                 let taking_part =
                     core.reductions.iter().filter(|it| choices.reductions.contains(&it.0));
@@ -85,6 +99,7 @@ impl Splitter<'_> {
                 let annotation =
                     Annotation { conflict: self.conflicts.len(), conditions: conditions.collect() };
                 self.conflicts.push(choices);
+                self.is_exact.push(exact.contains(&(state, terminal)));
                 if !self.is_indifferent(&annotation) {
                     pending.push((state, annotation));
                 }
@@ -196,7 +211,10 @@ impl Splitter<'_> {
 
     /// Whether merging changes no decision, and makes no conflict that one side has not anyway.
     fn agree(&self, conflict: usize, a: &[bool], b: &[bool]) -> bool {
-        if a == b || self.is_idle(conflict, a) || self.is_idle(conflict, b) {
+        if a == b || self.is_exact[conflict] {
+            return a == b;
+        }
+        if self.is_idle(conflict, a) || self.is_idle(conflict, b) {
             return true;
         }
         let both: Vec<bool> = a.iter().zip(b).map(|(a, b)| a | b).collect();

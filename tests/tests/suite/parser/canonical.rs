@@ -4,6 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::grammar::{Grammar, Symbol, TERMINALS};
 
+/// In grammars this small, more reductions in a row than this are endless.
+const LONGEST_RUN: usize = 1000;
+
 /// A production, how many of its symbols have been read, and a lookahead (`$` is the end).
 type Item = (usize, usize, char);
 type State = BTreeSet<Item>;
@@ -19,7 +22,10 @@ pub struct Canonical {
     grammar: Grammar,
     /// What each rule can start with; a blank if it can be empty.
     first: Vec<BTreeSet<char>>,
-    states: BTreeSet<State>,
+    /// The states that precedence leaves reachable, the start first.
+    states: Vec<State>,
+    /// The state that a symbol leads to, by their numbers.
+    targets: BTreeMap<(usize, Symbol), usize>,
 }
 
 impl Canonical {
@@ -28,7 +34,7 @@ impl Canonical {
         let mut grammar = grammar.clone();
         grammar.productions.push((grammar.rules(), vec![Symbol::Rule(0), Symbol::Terminal('$')]));
         let first = vec![BTreeSet::new(); grammar.rules()];
-        let mut parser = Canonical { grammar, first, states: BTreeSet::new() };
+        let mut parser = Canonical { grammar, first, states: Vec::new(), targets: BTreeMap::new() };
         let mut known = Vec::new();
         while std::mem::replace(&mut known, parser.first.clone()) != known {
             for (lhs, rhs) in &parser.grammar.productions {
@@ -36,21 +42,26 @@ impl Canonical {
                 parser.first[*lhs].extend(first);
             }
         }
-        let mut waiting = vec![parser.start()];
-        while let Some(state) = waiting.pop() {
-            if state.is_empty() || !parser.states.insert(state.clone()) {
-                continue;
-            }
+        parser.states.push(parser.start());
+        let mut done = 0;
+        while let Some(state) = parser.states.get(done).cloned() {
+            let mut symbols = Vec::from_iter((0..parser.grammar.rules()).map(Symbol::Rule));
             for next in TERMINALS.chars().chain(['$']) {
                 match parser.actions(&state, next)[..] {
-                    [Action::Shift] => waiting.push(parser.goto(&state, Symbol::Terminal(next))),
+                    [Action::Shift] => symbols.push(Symbol::Terminal(next)),
                     [_, _, ..] => return None,
                     _ => {}
                 }
             }
-            waiting.extend(
-                (0..parser.grammar.rules()).map(|it| parser.goto(&state, Symbol::Rule(it))),
-            );
+            for symbol in symbols {
+                let target = parser.goto(&state, symbol);
+                if !target.is_empty() {
+                    let known = parser.states.iter().position(|other| *other == target);
+                    parser.targets.insert((done, symbol), known.unwrap_or(parser.states.len()));
+                    parser.states.extend(known.is_none().then_some(target));
+                }
+            }
+            done += 1;
         }
         Some(parser)
     }
@@ -131,19 +142,36 @@ impl Canonical {
         })
     }
 
+    /// Makes the reduction that is due before `next`, if one is and `stack` holds all its symbols.
+    fn reduce(&self, stack: &mut Vec<usize>, next: char) -> Option<usize> {
+        let [Action::Reduce(production)] = self.actions(&self.states[*stack.last()?], next)[..]
+        else {
+            return None;
+        };
+        let (lhs, rhs) = &self.grammar.productions[production];
+        stack.truncate(stack.len().checked_sub(rhs.len())?);
+        stack.push(self.targets[&(*stack.last()?, Symbol::Rule(*lhs))]);
+        Some(production)
+    }
+
+    /// Whether it reduces for ever, from some state with a phrase on top and before some terminal.
+    pub fn can_loop(&self) -> bool {
+        let mut gotos = self.targets.iter().filter(|(key, _)| matches!(key.1, Symbol::Rule(_)));
+        gotos.any(|(&(below, _), &top)| {
+            TERMINALS.chars().chain(['$']).any(|next| {
+                let mut stack = vec![below, top];
+                (0..LONGEST_RUN).all(|_| self.reduce(&mut stack, next).is_some())
+            })
+        })
+    }
+
     /// The reductions for `input`, or the place of its first error.
     pub fn parse(&self, input: &str) -> Result<Vec<usize>, usize> {
-        let (mut stack, mut reductions) = (vec![self.start()], Vec::new());
+        let (mut stack, mut reductions) = (vec![0], Vec::new());
         for (at, next) in input.chars().chain(['$']).enumerate() {
-            while let Action::Reduce(it) =
-                *self.actions(&stack[stack.len() - 1], next).first().ok_or(at)?
-            {
-                let (lhs, rhs) = &self.grammar.productions[it];
-                stack.truncate(stack.len() - rhs.len());
-                stack.push(self.goto(&stack[stack.len() - 1], Symbol::Rule(*lhs)));
-                reductions.push(it);
-            }
-            stack.push(self.goto(&stack[stack.len() - 1], Symbol::Terminal(next)));
+            reductions.extend(std::iter::from_fn(|| self.reduce(&mut stack, next)));
+            let shift = (stack[stack.len() - 1], Symbol::Terminal(next));
+            stack.push(*self.targets.get(&shift).ok_or(at)?);
         }
         Ok(reductions)
     }
