@@ -110,7 +110,7 @@ pub(super) struct Expander<'a> {
     pub(super) bnf: Bnf,
     literals: FxHashMap<&'a crate::model::Literal, bnf::TerminalId>,
     reached: IndexMap<PhraseKey, NonterminalId>,
-    helpers: FxHashMap<HelperKey, NonterminalId>,
+    helpers: FxHashMap<(HelperKey, Option<String>), NonterminalId>,
     diagnostics: &'a mut Diagnostics,
 }
 
@@ -351,13 +351,15 @@ impl Expander<'_> {
     ) -> Step {
         let productions: Vec<_> =
             sequences.iter().map(|one| self.production(recipe, one, &yields, span)).collect();
-        let key = (productions.iter())
+        let key: HelperKey = (productions.iter())
             .map(|production| {
                 let level = production.precedence.map(|precedence| precedence.level);
                 let preferences = production.preferences.iter().map(|one| one.0).collect();
                 (production.rhs.clone(), production.builds.clone(), level, preferences)
             })
             .collect();
+        // The loops of a PEG for `A{0,2}` and `A{0,3}` differ in nothing but their names.
+        let key = (key, self.is_ordered().then(|| name.clone()));
         if let Some(&known) = self.helpers.get(&key) {
             return Step::Helper(known, yields);
         }

@@ -2,6 +2,7 @@
 //!
 //! A helper matches one item or more; whether there are none is multiplied out like an option.
 //! Counted items nest to the right, so that the parser never has to guess which is the last.
+//! A PEG does not guess: its helper is the required items and a loop for the others.
 
 use super::expand::{Expander, ITSELF, Recipe, Sequence, Step, product};
 use super::{Part, Repetition, text};
@@ -45,9 +46,21 @@ impl Expander<'_> {
         } else {
             (item, delimiter_then_item, item_then_delimiter)
         };
-        let name = text::repetition(repeat, min.max(1), names);
         let itself = Sequence::of(Step::Helper(ITSELF, yields.clone()));
-        let sequences = if min <= 1 && repeat.max.is_none() {
+        // In a loop, a round that consumes nothing is dropped. So none but the required items may
+        // stand outside it, and the first item of a list, which has no delimiter before it.
+        let may_start_empty = self.is_ordered() && min == 0 && repeat.delimiter.is_empty();
+        let required = if may_start_empty { 0 } else { min.max(1) };
+        let absent = absent.filter(|_| !may_start_empty);
+        let name = text::repetition(repeat, required, names);
+        let sequences = if self.is_ordered() {
+            let start = if may_start_empty { vec![Sequence::default()] } else { first };
+            let start = (1..required).fold(start, |items, _| product(items, &behind));
+            // `plan::top_down` ends the loop at the greatest count.
+            let has_loop = repeat.max != Some(required);
+            let more = if has_loop { product(vec![itself], &behind) } else { Vec::new() };
+            distinct([more, start].concat())
+        } else if min <= 1 && repeat.max.is_none() {
             let more = if repeat.right_recursive {
                 product(in_front, &[itself])
             } else {

@@ -19,7 +19,6 @@ use pleach_tests::seeds;
 struct Planned {
     spec: Spec,
     syntax: Syntax,
-    warnings: String,
 }
 
 impl Planned {
@@ -31,7 +30,7 @@ impl Planned {
             .and_then(|spec| Some((pleach_spec::plan_syntax(&spec, &mut diagnostics)?, spec)));
         let messages = sources.render(&diagnostics.into_sorted());
         match planned {
-            Some((syntax, spec)) => Ok(Planned { spec, syntax, warnings: messages }),
+            Some((syntax, spec)) => Ok(Planned { spec, syntax }),
             None => Err(messages),
         }
     }
@@ -120,12 +119,7 @@ fn productions_agree_with_the_oracle(notation: Notation, file: &str) {
                 None => Err(parsed.diagnostics[0].span.start as usize),
             };
             matches += usize::from(expected.is_ok());
-            // How many nodes a repetition of nothing leaves is not defined.
-            if planned.warnings.contains("can match the empty text") {
-                assert_eq!(actual.err(), expected.err(), "seed {seed}, {input:?}:\n{text}");
-            } else {
-                assert_eq!(actual, expected, "seed {seed}, {input:?}:\n{text}");
-            }
+            assert_eq!(actual, expected, "seed {seed}, {input:?}:\n{text}");
         }
     }
     assert!(matches > 800, "only {matches} matches");

@@ -5,6 +5,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use pleach_framework::Diagnostic;
 use pleach_framework::top_down::{Expr, ExprId};
 
+use super::empty_rounds;
 use super::table::{Table, parts};
 use crate::Diagnostics;
 use crate::model::Name;
@@ -37,6 +38,7 @@ pub(super) fn check(table: &mut Table, policy: LeftRecursion, diagnostics: &mut 
             }
         }
     }
+    empty_rounds::spell_out(table, &may_be_empty, diagnostics);
 }
 
 fn left_recursion(names: &[Name], policy: LeftRecursion) -> Diagnostic {

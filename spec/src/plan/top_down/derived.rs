@@ -13,7 +13,7 @@ use super::walk::{descendants, items_of, symbol_of};
 use super::{Parser, Start};
 use crate::bnf::{Bnf, Build, Element, Symbol, TerminalKind};
 use crate::model::top_down::LeftRecursion;
-use crate::model::{Item, Spec};
+use crate::model::{Item, Spec, Term};
 use crate::tree::TreeGrammar;
 
 pub(super) fn plan(compiler: &mut Compiler) -> Option<(TreeGrammar, Parser)> {
@@ -24,7 +24,19 @@ pub(super) fn plan(compiler: &mut Compiler) -> Option<(TreeGrammar, Parser)> {
     let matchers = stand_ins::replace_all(compiler, &mut plain.grammar.rules);
     compiler.compile_pending();
     let (tree, bnf) = crate::map::lower_and_map(&plain, compiler.diagnostics)?;
-    Some((tree, compile_bnf(compiler, &bnf, &matchers)))
+    Some((tree, compile_bnf(compiler, &bnf, &matchers, &optional_rounds(&plain))))
+}
+
+/// For each repetition with a greatest count, by its place: how often its helper's loop may run.
+fn optional_rounds(plain: &Spec) -> FxHashMap<Span, u32> {
+    let items = plain.grammar.rules.iter().flat_map(|rule| items_of(&rule.alternatives));
+    let rounds = |item: &Item| {
+        let Term::Repeat(repeat) = &item.term else { return None };
+        // The first item of a list stands before the loop, even where the whole list is optional.
+        let required = repeat.min.max(u32::from(repeat.delimiter.is_some()));
+        Some((item.span, repeat.max?.saturating_sub(required)))
+    };
+    descendants(items, |_| true).filter_map(rounds).collect()
 }
 
 /// All rules but those that are used only where they leave no node.
@@ -54,6 +66,7 @@ fn compile_bnf(
     compiler: &mut Compiler,
     bnf: &Bnf,
     stand_ins: &FxHashMap<String, ExprId>,
+    optional_rounds: &FxHashMap<Span, u32>,
 ) -> Parser {
     let mut parser = Parser::default();
     let mut terminals = Vec::new();
@@ -98,7 +111,8 @@ fn compile_bnf(
                 .push(table.sequence(parts.chain([reduce])));
         }
         let has_loop = !more.is_empty();
-        let body = table.grown(first, more);
+        let most = optional_rounds.get(&rule.span).copied().filter(|_| rule.is_helper);
+        let body = table.grown_up_to(first, more, most);
         table.define(rules[id.index()], body);
         if let (true, Some(&repetition)) =
             (has_loop, super::table::parts(&table.exprs[body as usize]).last())

@@ -19,6 +19,7 @@ pub mod tinman;
 mod checks;
 mod compile;
 mod derived;
+mod empty_rounds;
 mod explicit;
 mod interpret;
 mod listing;

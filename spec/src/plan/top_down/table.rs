@@ -75,12 +75,22 @@ impl Table {
 
     /// One of `first`, then any number of `more`: what direct left recursion means.
     pub(super) fn grown(&mut self, first: Vec<ExprId>, more: Vec<ExprId>) -> ExprId {
+        self.grown_up_to(first, more, None)
+    }
+
+    /// One of `first`, then up to `max` of `more`, each of which must consume something.
+    pub(super) fn grown_up_to(
+        &mut self,
+        first: Vec<ExprId>,
+        more: Vec<ExprId>,
+        max: Option<u32>,
+    ) -> ExprId {
         let first = self.choice(first);
         if more.is_empty() {
             return first;
         }
         let more = self.choice(more);
-        let more = self.repeat(more, 0, None);
+        let more = self.add(Expr::Repeat { item: more, min: 0, max });
         self.sequence([first, more])
     }
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use fastrand::Rng;
+use pleach_framework::stack;
 
 use super::notations::Notation;
 
@@ -107,7 +108,8 @@ impl Run<'_> {
             &Expr::Call(rule) if self.running.contains(&(rule, at)) => None,
             &Expr::Call(rule) => {
                 self.running.push((rule, at));
-                let outcome = self.matches(&self.rules[rule], at);
+                // A long text nests calls deeper than a test's stack allows.
+                let outcome = stack::deeper(|| self.matches(&self.rules[rule], at));
                 self.running.pop();
                 let (end, mut nodes) = outcome?;
                 if self.calls_are_nodes {
