@@ -1,10 +1,10 @@
 //! Random attribute grammars, against an evaluator that follows the definitions word for word.
 
-#[path = "attributes/grammar.rs"]
+mod drawing;
 mod grammar;
-#[path = "attributes/oracle.rs"]
 mod oracle;
 
+use drawing::Drawn;
 use grammar::{Grammar, PRELUDE};
 use oracle::Forest;
 use pleach_spec::plan::visits::{Evaluation, Strategy};
@@ -19,13 +19,14 @@ fn specification(grammars: &[Grammar]) -> String {
     format!("{PRELUDE}Start : {choices} ;\n{rules}")
 }
 
-fn plan(grammar: &Grammar) -> Result<Evaluation, String> {
+/// How `grammar` is evaluated, unless it is refused, and its messages.
+fn plan(grammar: &Grammar) -> (Option<Evaluation>, String) {
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
     let file = sources.add("random.pleach", &specification(std::slice::from_ref(grammar)));
     let spec = read::read(file, &read::Options::default(), &mut sources, &mut diagnostics);
     let plan =
         spec.and_then(|spec| pleach_spec::plan(&spec, Strategy::Scheduled, &mut diagnostics));
-    plan.map(|plan| plan.evaluation).ok_or_else(|| sources.render(&diagnostics.into_sorted()))
+    (plan.map(|plan| plan.evaluation), sources.render(&diagnostics.into_sorted()))
 }
 
 /// The first five grammars from `seed` on that are accepted with an evaluation that is `wanted`.
@@ -34,8 +35,9 @@ fn accepted(
     make: fn(u64) -> Grammar,
     wanted: impl Fn(&Evaluation) -> bool,
 ) -> impl Iterator<Item = Grammar> {
-    let suits = move |grammar: &Grammar| plan(grammar).is_ok_and(|evaluation| wanted(&evaluation));
-    seeds::many(seed..seed + 100).map(make).filter(suits).take(5)
+    let suits =
+        move |grammar: &Grammar| plan(grammar).0.is_some_and(|evaluation| wanted(&evaluation));
+    seeds::many(seed..seed + 1000).map(make).filter(suits).take(5)
 }
 
 #[test]
@@ -44,21 +46,18 @@ fn a_grammar_is_refused_exactly_if_a_tree_has_a_cycle() {
     for seed in seeds::many(0..60) {
         let grammar = Grammar::random(seed);
         let mut rng = fastrand::Rng::with_seed(seed);
-        let mut has_cycle =
-            |trees| (0..trees).any(|_| Forest::default().add(&grammar, &mut rng).is_none());
-        match plan(&grammar) {
-            Ok(_) => {
-                accepted += 1;
-                assert!(!has_cycle(20), "seed {seed} was accepted:\n{}", grammar.text());
-            }
-            Err(messages) => {
-                refused += 1;
-                assert!(!messages.contains("error:"), "seed {seed}:\n{messages}");
-                assert!(
-                    has_cycle(5000),
-                    "seed {seed} was refused:\n{messages}\n{}",
-                    grammar.text()
-                );
+        let (evaluation, messages) = plan(&grammar);
+        let case = format!("seed {seed}:\n{}\n{messages}", grammar.text());
+        if evaluation.is_some() {
+            accepted += 1;
+            assert!(!messages.contains("[cycle]"), "{case}");
+            assert!((0..20).all(|_| Forest::default().add(&grammar, &mut rng).is_some()), "{case}");
+        } else {
+            refused += 1;
+            let trees = Drawn::all_in(&messages);
+            assert!(!trees.is_empty() && !messages.contains("error:"), "{case}");
+            for tree in &trees {
+                assert!((0..5000).any(|_| oracle::has_cycle(&grammar, tree, &mut rng)), "{case}");
             }
         }
     }

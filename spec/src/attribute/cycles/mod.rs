@@ -2,18 +2,20 @@
 //!
 //! The test is the exact one of Knuth, "Semantics of context-free languages" (1968, corrected
 //! 1971). It may take exponential time, so it runs only where the induced orders have a cycle, and
-//! within a budget. A grammar that it does not refute is accepted: its evaluator notices a cycle.
+//! within a budget. Past that the grammar is accepted with a warning: its evaluator notices a cycle.
 
 mod explain;
+mod shapes;
 
 use index_vec::IndexVec;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
+use pleach_framework::Diagnostic;
 use rustc_hash::FxHashSet;
 
-use super::graph::{IndexSet, Orders};
+use super::graph::{IndexSet, Knot, Orders};
 use super::{
     AttributeGrammar, AttributeId, AttributeKind, ChildId, ChildSource, Piece, Slot, Value,
 };
@@ -35,8 +37,11 @@ struct Shape {
 /// A tree, and which of its root's synthesized attributes need which inherited ones.
 struct Witness {
     shape: Shape,
-    needs: IndexSet<(AttributeId, AttributeId)>,
+    needs: Needs,
 }
+
+/// Pairs of an inherited attribute and one that needs it.
+type Needs = IndexSet<(AttributeId, AttributeId)>;
 
 /// A slot; of a child that is not single, either one element's or that of the whole.
 type Instance = (Slot, Option<usize>);
@@ -50,8 +55,11 @@ struct ShapeGraph {
 struct Search<'a> {
     grammar: &'a AttributeGrammar,
     witnesses: Vec<Witness>,
+    /// The witnesses of each symbol that no other surpasses.
     by_symbol: IndexVec<SymbolId, Vec<usize>>,
     work: usize,
+    /// Whether some shape was not tried.
+    has_skipped: bool,
 }
 
 /// Whether a cycle through `slot` is a fault of the specification.
@@ -65,40 +73,32 @@ fn must_not_cycle(grammar: &AttributeGrammar, slot: Slot) -> bool {
 }
 
 pub(super) fn check(grammar: &AttributeGrammar, tree: &TreeGrammar, diagnostics: &mut Diagnostics) {
-    if Orders::new(grammar, &|_, slot| must_not_cycle(grammar, slot)).saturate().is_ok() {
+    let Err(suspect) = Orders::new(grammar, &|_, slot| must_not_cycle(grammar, slot)).saturate()
+    else {
         return;
-    }
+    };
     let by_symbol = grammar.symbols.iter().map(|_| Vec::new()).collect();
-    let mut search = Search { grammar, witnesses: Vec::new(), by_symbol, work: 0 };
-    let (mut explained, mut reported) = (FxHashSet::default(), FxHashSet::default());
-    let mut budget = BUDGET;
-    // Each round tries the shapes with a subtree from the round before, so small trees come first.
-    let (mut old, mut is_first_round) = (0, true);
-    while std::mem::take(&mut is_first_round) || old < search.witnesses.len() {
-        let known = search.witnesses.len();
-        for (production, _) in grammar.productions() {
-            for shape in search.shapes(production, old..known) {
-                let graph = search.graph(&shape);
-                search.work += 1 + graph.instances.len() + graph.graph.edge_count();
-                for knot in graph.knots() {
-                    if !explained.insert((production, graph.instances[knot.index()].0)) {
-                        continue;
-                    }
-                    budget = budget.min(search.work + AFTER_FIRST * grammar.rules.len());
-                    let cycle = explain::Cycle::new(&search, &shape, &graph, knot);
-                    if !cycle.places().any(|place| reported.contains(&place)) {
-                        reported.extend(cycle.places());
-                        diagnostics.push(cycle.diagnostic(&search, &shape, tree));
-                    }
-                }
-                search.learn(shape, &graph);
-                if search.work > budget {
-                    return;
-                }
-            }
-        }
-        old = known;
+    let mut search =
+        Search { grammar, witnesses: Vec::new(), by_symbol, work: 0, has_skipped: false };
+    let errors = diagnostics.error_count();
+    search.report_cycles(tree, diagnostics);
+    if search.has_skipped && diagnostics.error_count() == errors {
+        diagnostics.push(undecided(grammar, tree, &suspect));
     }
+}
+
+/// The warning for a search that ended early, at a computation that the induced orders suspect.
+fn undecided(grammar: &AttributeGrammar, tree: &TreeGrammar, suspect: &Knot) -> Diagnostic {
+    let (production, slots) = suspect;
+    let rule = &grammar.rules[*production];
+    let written = (slots.iter().filter_map(|slot| rule.computations.get(slot)))
+        .filter(|computation| matches!(computation.value, Value::Expr(_)));
+    let whole = tree.productions.get(*production).map_or(tree.symbols[tree.root].span, |p| p.span);
+    let span = written.map(|computation| computation.span).min().unwrap_or(whole);
+    Diagnostic::warning(span, "the search for a cycle of attributes ran out of budget")
+        .code("cycle")
+        .caption("this may depend on itself in some tree")
+        .note("no tree that was tried has a cycle; an input that has one is refused when it is run")
 }
 
 impl ShapeGraph {
@@ -113,47 +113,74 @@ impl ShapeGraph {
             parts.filter(|part| part.len() > 1 || self.graph.contains_edge(part[0], part[0]));
         knots.filter_map(|part| part.into_iter().min())
     }
+
+    /// Which of `attributes`, those of the root, need which inherited ones.
+    fn needs(&self, grammar: &AttributeGrammar, attributes: &[AttributeId]) -> Needs {
+        let mut needs = Needs::default();
+        for &from in attributes.iter().filter(|&&id| grammar.attributes[id].is_inherited) {
+            let Some(start) = self.node((Slot::Own(from), None)) else { continue };
+            for reached in Dfs::new(&self.graph, start).iter(&self.graph) {
+                match self.instances[reached.index()].0 {
+                    Slot::Own(to) if to != from => _ = needs.insert((from, to)),
+                    _ => {}
+                }
+            }
+        }
+        needs
+    }
 }
 
 impl Search<'_> {
-    /// The shapes of `production` over witnesses before `fresh.end`, with at least one in `fresh`.
-    fn shapes(&mut self, production: ProductionId, fresh: std::ops::Range<usize>) -> Vec<Shape> {
-        let mut shapes = vec![Shape { production, children: Vec::new() }];
-        for child in &self.grammar.rules[production].children {
-            let all = Vec::from_iter(
-                self.by_symbol[child.symbol].iter().copied().filter(|&w| w < fresh.end),
-            );
-            let mut choices = Vec::from_iter((child.count != Count::One).then(Vec::new));
-            choices.extend(all.iter().map(|&only| vec![only]));
-            // Only a chain lets one element's values reach the next.
-            let attributes = self.grammar.symbols[child.symbol].attributes.iter();
-            let mut kinds = attributes.map(|&id| &self.grammar.attributes[id].kind);
-            if child.count == Count::Many
-                && kinds.any(|kind| matches!(kind, AttributeKind::ChainOut(_)))
-            {
-                choices.extend(
-                    all.iter()
-                        .flat_map(|&first| all.iter().map(move |&second| vec![first, second])),
-                );
+    fn report_cycles(&mut self, tree: &TreeGrammar, diagnostics: &mut Diagnostics) {
+        let grammar = self.grammar;
+        let (mut explained, mut reported) = (FxHashSet::default(), FxHashSet::default());
+        let mut budget = BUDGET;
+        // Each round tries the shapes with a subtree from the round before, so small trees come first.
+        let (mut old, mut is_first_round) = (0, true);
+        while std::mem::take(&mut is_first_round) || old < self.witnesses.len() {
+            let known = self.witnesses.len();
+            for (production, _) in grammar.productions() {
+                for shape in self.shapes(production, old..known) {
+                    if self.work > budget {
+                        self.has_skipped = true;
+                        return;
+                    }
+                    let graph = self.counted_graph(&shape);
+                    for knot in graph.knots() {
+                        let slot = graph.instances[knot.index()].0;
+                        if !explained.insert((production, slot)) {
+                            continue;
+                        }
+                        budget = budget.min(self.work + AFTER_FIRST * grammar.rules.len());
+                        let (small, cycle) = self.cycle_through(slot, shape.clone());
+                        if !cycle.places().any(|place| reported.contains(&place)) {
+                            reported.extend(cycle.places());
+                            diagnostics.push(cycle.diagnostic(self, &small, tree));
+                        }
+                    }
+                    self.learn(shape, &graph);
+                }
             }
-            // Past this, the fullest choices are the likeliest to show a cycle.
-            const MAX_SHAPES: usize = 4096;
-            let room = (MAX_SHAPES / shapes.len().max(1)).max(1);
-            let choices = &choices[choices.len().saturating_sub(room)..];
-            let extend = |shape: &Shape, choice: &Vec<usize>| Shape {
-                production,
-                children: shape.children.iter().chain([choice]).cloned().collect(),
-            };
-            shapes = shapes
-                .iter()
-                .flat_map(|shape| choices.iter().map(move |choice| extend(shape, choice)))
-                .collect();
-            self.work += shapes.len();
+            old = known;
+            self.forget_surpassed();
         }
-        shapes.retain(|shape| {
-            fresh.end == 0 || shape.children.iter().flatten().any(|w| fresh.contains(w))
-        });
-        shapes
+    }
+
+    /// The cycle whose knot in `shape` is at `slot`, in a shape with lists as short as it allows.
+    fn cycle_through(&mut self, slot: Slot, shape: Shape) -> (Shape, explain::Cycle) {
+        let knot_in =
+            |graph: &ShapeGraph| graph.knots().find(|knot| graph.instances[knot.index()].0 == slot);
+        let shape = self.shortened(shape, &true, |graph| knot_in(graph).is_some());
+        let graph = self.graph(&shape);
+        let knot = knot_in(&graph).expect("shortening keeps the knot");
+        let cycle = explain::Cycle::new(self, &shape, &graph, knot);
+        (shape, cycle)
+    }
+
+    fn counted_graph(&mut self, shape: &Shape) -> ShapeGraph {
+        let graph = self.graph(shape);
+        self.work += 1 + graph.instances.len() + graph.graph.edge_count();
+        graph
     }
 
     fn graph(&self, shape: &Shape) -> ShapeGraph {
@@ -253,28 +280,26 @@ impl Search<'_> {
 
     /// Keeps `shape` as a witness, unless a known one has all its dependencies.
     fn learn(&mut self, shape: Shape, graph: &ShapeGraph) {
-        let symbol = self.grammar.rules[shape.production].symbol;
-        let mut needs = IndexSet::default();
-        for &from in &self.grammar.symbols[symbol].attributes {
-            let start = graph
-                .node((Slot::Own(from), None))
-                .filter(|_| self.grammar.attributes[from].is_inherited);
-            for reached in
-                start.into_iter().flat_map(|start| Dfs::new(&graph.graph, start).iter(&graph.graph))
-            {
-                match graph.instances[reached.index()].0 {
-                    Slot::Own(to) if to != from => _ = needs.insert((from, to)),
-                    _ => {}
-                }
-            }
-        }
+        let grammar = self.grammar;
+        let symbol = grammar.rules[shape.production].symbol;
+        let needs_in =
+            |graph: &ShapeGraph| graph.needs(grammar, &grammar.symbols[symbol].attributes);
+        let needs = needs_in(graph);
         self.work += self.by_symbol[symbol].len();
-        if !self.by_symbol[symbol]
-            .iter()
-            .any(|&known| needs.is_subset(&self.witnesses[known].needs))
-        {
+        let mut known = self.by_symbol[symbol].iter();
+        if !known.any(|&known| needs.is_subset(&self.witnesses[known].needs)) {
+            let shape = self.shortened(shape, &needs, needs_in);
             self.by_symbol[symbol].push(self.witnesses.len());
             self.witnesses.push(Witness { shape, needs });
+        }
+    }
+
+    /// Drops each witness whose dependencies a later one has too: that one closes all its cycles.
+    fn forget_surpassed(&mut self) {
+        for own in &mut self.by_symbol {
+            let all = own.clone();
+            let needs = |witness: usize| &self.witnesses[witness].needs;
+            own.retain(|&one| !all.iter().any(|&it| it > one && needs(one).is_subset(needs(it))));
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use fastrand::Rng;
 
+use super::drawing::Drawn;
 use super::grammar::{ATTRIBUTES, Computation, Count, Grammar, Production, Read};
 
 /// Inputs, with what their translation must print.
@@ -47,17 +48,7 @@ impl Forest {
         let mut input = format!("g{}", grammar.id);
         let depth = rng.usize(1..7);
         tree.grow(grammar, 0, None, depth, rng, &mut input);
-        let mut output = String::new();
-        for node in tree.post_order.clone() {
-            let all = (0..ATTRIBUTES)
-                .map(Value::Inherited)
-                .chain((0..ATTRIBUTES).map(Value::Synthesized));
-            let values = all
-                .map(|value| Some(tree.get(node, value)?.to_string()))
-                .collect::<Option<Vec<_>>>()?;
-            writeln!(output, "{}", values.join(" ")).unwrap();
-        }
-        writeln!(output, "{}", tree.get(0, Value::ChainOut)?).unwrap();
+        let output = tree.output()?;
         writeln!(self.input, "{input}").unwrap();
         self.output.push_str(&output);
         self.computations += tree.computations;
@@ -65,7 +56,55 @@ impl Forest {
     }
 }
 
+/// Whether `drawn` has a cycle. Where it can be read in several ways, one is picked at random.
+pub fn has_cycle(grammar: &Grammar, drawn: &Drawn, rng: &mut Rng) -> bool {
+    let mut tree = Tree::default();
+    tree.plant(grammar, drawn, None, rng);
+    tree.output().is_none()
+}
+
 impl<'g> Tree<'g> {
+    /// All values as a translator prints them, unless one depends on itself.
+    fn output(&mut self) -> Option<String> {
+        let mut output = String::new();
+        for node in self.post_order.clone() {
+            let all = (0..ATTRIBUTES)
+                .map(Value::Inherited)
+                .chain((0..ATTRIBUTES).map(Value::Synthesized));
+            let values = all
+                .map(|value| Some(self.get(node, value)?.to_string()))
+                .collect::<Option<Vec<_>>>()?;
+            writeln!(output, "{}", values.join(" ")).unwrap();
+        }
+        writeln!(output, "{}", self.get(0, Value::ChainOut)?).unwrap();
+        Some(output)
+    }
+
+    fn plant(
+        &mut self,
+        grammar: &'g Grammar,
+        drawn: &Drawn,
+        parent: Option<(usize, usize, usize)>,
+        rng: &mut Rng,
+    ) -> usize {
+        let (node, symbol) = (self.nodes.len(), drawn.symbol);
+        let Some(dealing) = rng.choice(drawn.dealings(grammar)) else {
+            // A long drawing is cut off, which leaves its last nodes without their children.
+            return self.grow(grammar, symbol, parent, rng.usize(1..5), rng, &mut String::new());
+        };
+        let production = &grammar.productions[symbol][drawn.production];
+        self.nodes.push(Node { symbol, production, parent, children: Vec::new() });
+        for (child, elements) in dealing.into_iter().enumerate() {
+            let planted = (elements.iter().enumerate()).map(|(element, below)| {
+                self.plant(grammar, below, Some((node, child, element)), rng)
+            });
+            let planted = planted.collect();
+            self.nodes[node].children.push(planted);
+        }
+        self.post_order.push(node);
+        node
+    }
+
     fn grow(
         &mut self,
         grammar: &'g Grammar,
