@@ -12,6 +12,9 @@
 //!
 //! [`Language::read`] and [`Language::plan`] run them all. [`interpret`] runs a plan's parser without generating code.
 
+// What the passes offer to the readers is partly unused when some of those are left out.
+#![cfg_attr(not(feature = "notations"), allow(dead_code, unused_imports))]
+
 pub mod attribute;
 pub mod bnf;
 pub mod interpret;

@@ -1,8 +1,11 @@
 //! One reader for each notation, all into one [`Spec`].
 
+#[cfg(feature = "anglr")]
 mod anglr;
+#[cfg(feature = "eli")]
 mod eli;
 mod pleach;
+#[cfg(any(feature = "peg", feature = "sid", feature = "tinman"))]
 mod top_down;
 mod yielding;
 
@@ -17,14 +20,26 @@ type ReadFile = fn(&mut Reader, Span);
 
 const ELI: &[&str] = &["specs", "con", "gla", "map", "sym", "lido", "pdl", "ptg"];
 
+/// `$read` if the crate has the feature `$feature`, and else a reader that says so.
+macro_rules! reader {
+    ($feature:literal, $read:path) => {
+        |reader, file| {
+            #[cfg(feature = $feature)]
+            $read(reader, file);
+            #[cfg(not(feature = $feature))]
+            reader.report_missing_feature($feature, file);
+        }
+    };
+}
+
 /// Each notation's file extensions, and its reader.
 const NOTATIONS: &[(&[&str], ReadFile)] = &[
     (&["pleach"], pleach::read),
-    (ELI, eli::read),
-    (&["anglr"], anglr::read),
-    (&["tinman"], top_down::read_tinman),
-    (&["peg"], top_down::read_peg),
-    (&["sid"], top_down::read_sid),
+    (ELI, reader!("eli", eli::read)),
+    (&["anglr"], reader!("anglr", anglr::read)),
+    (&["tinman"], reader!("tinman", top_down::read_tinman)),
+    (&["peg"], reader!("peg", top_down::read_peg)),
+    (&["sid"], reader!("sid", top_down::read_sid)),
 ];
 
 /// The file extensions that name a notation.
@@ -53,6 +68,7 @@ pub(crate) struct Reader<'a> {
     pub(crate) options: &'a Options,
     pub(crate) sources: &'a mut Sources,
     pub(crate) diagnostics: &'a mut Diagnostics,
+    #[cfg(feature = "eli")]
     pub(crate) eli: eli::Files,
     pleach: pleach::State,
     /// The files that this reading has asked for.
@@ -84,11 +100,13 @@ impl Language {
             options,
             sources,
             diagnostics,
+            #[cfg(feature = "eli")]
             eli: Default::default(),
             pleach: Default::default(),
             loaded: [file].into_iter().collect(),
         };
         reader.read_file(file);
+        #[cfg(feature = "eli")]
         eli::finish(&mut reader);
         reader.apply_options(file);
         yielding::yield_to_user(&mut reader);
@@ -144,6 +162,13 @@ impl Reader<'_> {
         let known = format!("the extensions are .{}", Vec::from_iter(extensions()).join(" ."));
         let message = format!("the extension of `{name}` names no notation");
         self.diagnostics.push(Diagnostic::error(named_at, message).note(known).maybe_help(help));
+    }
+
+    #[cfg(not(feature = "notations"))]
+    fn report_missing_feature(&mut self, feature: &str, file: Span) {
+        let message = format!("the reader of `.{}` files is not compiled in", self.extension(file));
+        let help = format!("in `Cargo.toml`, give `pleach-codegen` `features = [\"{feature}\"]`");
+        self.diagnostics.push(Diagnostic::error(Span::at(file.start), message).help(help));
     }
 
     fn extension(&self, file: Span) -> String {

@@ -1,4 +1,5 @@
 //! Tests that are slow, or that compare with other people's tools.
 
 mod cache;
+mod projects;
 mod released;

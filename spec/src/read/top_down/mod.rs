@@ -4,16 +4,22 @@
 
 mod items;
 mod lexing;
+#[cfg(feature = "peg")]
 mod peg;
+#[cfg(feature = "sid")]
 mod sid;
+#[cfg(feature = "tinman")]
 mod tinman;
 mod token;
 
 use pleach_framework::Span;
 
 use crate::read::Reader;
+#[cfg(feature = "peg")]
 pub(super) use peg::read as read_peg;
+#[cfg(feature = "sid")]
 pub(super) use sid::read as read_sid;
+#[cfg(feature = "tinman")]
 pub(super) use tinman::read as read_tinman;
 
 /// Whether `file` is the syntax of another specification, rather than one by itself.
