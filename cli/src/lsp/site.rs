@@ -9,7 +9,7 @@ use std::ops::Range;
 pub(super) const KEYWORDS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors",
+    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "dependency",
 ];
 
 /// A place in a file.

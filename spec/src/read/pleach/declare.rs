@@ -33,6 +33,7 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
                 reader.spec.helpers.push(Code::new(reader.sources.text(file), file));
             }
         }
+        Declaration::Dependency(name, settings) => super::dependency::add(reader, name, settings),
         Declaration::Scan(mode, scans) => tokens::add(reader, mode, scans),
         Declaration::IgnoreCase => spec.lexicon.ignore_case = true,
         Declaration::TokenSource(ty) => {

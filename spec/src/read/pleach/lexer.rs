@@ -25,7 +25,7 @@ const MAX_DEPTH: usize = 100;
 pub(super) const DECLARATIONS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors",
+    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "dependency",
 ];
 
 const SCAN_WORDS: &[&str] = &["nested", "delimited", "then", "push", "pop", "event"];

@@ -5,6 +5,7 @@
 
 mod cursor;
 mod declare;
+mod dependency;
 mod errors;
 mod instance;
 mod lexer;

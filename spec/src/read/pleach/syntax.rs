@@ -16,6 +16,7 @@ pub(super) enum Declaration {
     Use(Use),
     Rust(Code),
     RustFile(Name),
+    Dependency(Name, Vec<super::dependency::Setting>),
     Scan(Option<Name>, Vec<Scan>),
     IgnoreCase,
     TokenSource(Code),
