@@ -4,6 +4,7 @@ mod collected;
 mod demand;
 mod gathered;
 pub mod inspect;
+mod vacancy;
 pub(crate) mod panics;
 
 use std::cell::RefCell;
@@ -14,6 +15,7 @@ pub use collected::{Collected, Identity, Targets, identities};
 pub use demand::{Demand, Memo};
 pub use gathered::Gathered;
 use rustc_hash::FxHashMap;
+pub use vacancy::{Landmark, extent, vacancy};
 
 use crate::context::StreamEnded;
 use crate::stack::Stack;

@@ -1,8 +1,8 @@
 //! What the readings of a forked parse have derived, and which derivation wins.
 //!
 //! Each entry keeps one derivation, and one rival that is no worse. A derivation is better if it
-//! uses more preferred productions, or as many over less text, as the inner `if` is that takes a
-//! dangling `else`.
+//! reads more contextual keywords as keywords; then if it uses more preferred productions, or as
+//! many over less text, as the inner `if` is that takes a dangling `else`.
 
 use std::cmp::{Ordering, Reverse};
 
@@ -19,6 +19,13 @@ pub(super) const NOTHING: u32 = u32::MAX;
 
 /// A place between two symbols: frames count as one symbol each, and then each token does.
 type Level = u32;
+
+/// How good a derivation is. The fields count in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Score {
+    keywords: u32,
+    preference: i64,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
@@ -42,7 +49,7 @@ struct Entry {
     chosen: Derivation,
     rival: Option<Derivation>,
     /// How good `chosen` is, once it is settled.
-    score: Option<i64>,
+    score: Option<Score>,
 }
 
 /// What a plain parser must do to build a derivation.
@@ -109,7 +116,7 @@ impl Forest {
     /// An entry for the current token.
     pub(super) fn token(&mut self) -> Label {
         let (from, chosen) = (self.here(), Derivation { head: NOTHING, tail: NOTHING });
-        let (kind, score) = (Kind::Token, Some(0));
+        let (kind, score) = (Kind::Token, Some(Score::default()));
         self.entries.push(Entry { kind, from, to: from + 1, chosen, rival: None, score });
         self.entries.len() as Label - 1
     }
@@ -187,16 +194,28 @@ impl Forest {
     }
 
     /// How good `derivation` of `entry` is, if its parts are settled.
-    fn score(&self, table: &Table<'_>, entry: &Entry, derivation: Derivation) -> Option<i64> {
-        let of = |label: Label| self.entries.get(label as usize).map_or(Some(0), |it| it.score);
+    fn score(&self, table: &Table<'_>, entry: &Entry, derivation: Derivation) -> Option<Score> {
+        let of = |label: Label| match self.entries.get(label as usize) {
+            Some(part) => part.score,
+            None => Some(Score::default()),
+        };
         let head = match entry.kind {
-            Kind::Phrase if table.production(derivation.head).is(Production::PREFERRED) => {
-                (1 << 32) - i64::from(entry.to - entry.from)
+            Kind::Phrase => {
+                let production = table.production(derivation.head);
+                let preference = if production.is(Production::PREFERRED) {
+                    (1 << 32) - i64::from(entry.to - entry.from)
+                } else {
+                    0
+                };
+                Score { keywords: production.keyword_count().into(), preference }
             }
-            Kind::Phrase => 0,
             Kind::Row | Kind::Token => of(derivation.head)?,
         };
-        Some(head.saturating_add(of(derivation.tail)?))
+        let tail = of(derivation.tail)?;
+        Some(Score {
+            keywords: head.keywords.saturating_add(tail.keywords),
+            preference: head.preference.saturating_add(tail.preference),
+        })
     }
 
     fn rows(&self, first: Label) -> impl Iterator<Item = &Entry> {

@@ -135,6 +135,16 @@ impl<'a> Graph<'a> {
         path.map(|node| node.state).filter(|&state| state != SEVERAL)
     }
 
+    /// A configuration for each top of the stacks of `config`.
+    pub(super) fn tops(&self, config: Config) -> Vec<Config> {
+        let node = self.nodes[config as usize];
+        if node.state != SEVERAL {
+            return vec![config];
+        }
+        let next = |edge: &Edge| self.edges.get(edge.next as usize).copied();
+        std::iter::successors(Some(node.edge), next).map(|edge| edge.below).collect()
+    }
+
     /// The configuration after `terminal`, if it can follow `config`.
     pub(super) fn step(&mut self, config: Config, terminal: Terminal) -> Option<Config> {
         self.recognise(config, terminal, |graph, state, below| graph.add(state, below, NOTHING))

@@ -2,6 +2,7 @@
 
 use super::forest::{Forest, Step};
 use super::graph::{Config, Graph};
+use super::unordered::Groups;
 use super::{Action, Builder, Frame, Phrase, Production, State, Table, ambiguity, report};
 use crate::scan::{END, Lexeme};
 use crate::{Diagnostic, Span};
@@ -30,6 +31,7 @@ pub(super) struct Machine<'a> {
     forest: Forest,
     /// A report for each phrase that has two readings.
     pub(super) ambiguities: Vec<Diagnostic>,
+    pub(super) groups: Groups,
     /// The rules finished since this was last emptied, if there is a token source to tell.
     pub(super) finished: Vec<(u32, Span)>,
 }
@@ -45,6 +47,7 @@ impl<'a> Machine<'a> {
             graph: Graph::new(table),
             forest: Forest::default(),
             ambiguities: Vec::new(),
+            groups: Groups::default(),
             finished: Vec::new(),
         }
     }
@@ -97,6 +100,9 @@ impl<'a> Machine<'a> {
         let production = self.table.production(id);
         let first = self.stack.len() - production.length as usize;
         let phrase = Phrase { frames: &self.stack[first..], next };
+        if production.is(Production::UNORDERED) {
+            self.groups.note(self.table, id, phrase, builder);
+        }
         if !production.is(Production::PASSES) {
             builder.reduce(id, phrase);
         }

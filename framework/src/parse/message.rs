@@ -1,5 +1,6 @@
 //! The wording of syntax errors.
 
+use super::vocabulary::without_article;
 use crate::Span;
 use crate::scan::extras::WITH_NO_SPACE;
 use crate::scan::{END, Lexeme, STRAY, Terminal, describe_stray, visible};
@@ -80,22 +81,9 @@ impl Wording<'_> {
             Some(name) if name.starts_with('`') => quote(text),
             Some(name) => {
                 let plain = name.split_once(WITH_NO_SPACE).map_or(*name, |(plain, _)| plain);
-                format!("{plain} {}", quote(text))
+                format!("{} {}", without_article(plain), quote(text))
             }
         }
-    }
-
-    /// What could have come, with the end of the input last.
-    pub(super) fn expected(&self, viable: &[Terminal]) -> String {
-        let mut viable = viable.to_vec();
-        // A token that must touch its neighbour need not be named beside the plain one.
-        let all = Vec::from_iter(viable.iter().map(|&terminal| self.names[terminal as usize]));
-        viable.retain(|&terminal| {
-            let plain = self.names[terminal as usize].split_once(WITH_NO_SPACE);
-            plain.is_none_or(|(plain, _)| !all.contains(&plain))
-        });
-        viable.sort_by_key(|&terminal| terminal == END);
-        expected(&viable.iter().map(|&terminal| self.names[terminal as usize]).collect::<Vec<_>>())
     }
 
     /// The text of `tokens`, with names for those that have none: "`if a:` Indent `b`".

@@ -19,7 +19,9 @@ mod report;
 mod search;
 mod spelling;
 mod table;
+mod unordered;
 mod values;
+mod vocabulary;
 
 pub use fused::Fused;
 pub use message::expected;
@@ -31,6 +33,7 @@ pub use report::blame_refused_token;
 pub(crate) use spelling::literal_text;
 pub use table::{Action, Production, Sparse, State, Table};
 pub use values::{Converter, List, Lists, Values};
+pub use vocabulary::symbol_line;
 
 use crate::scan::Tokens;
 use crate::{Diagnostic, Span};
@@ -92,6 +95,7 @@ pub fn attempt(
             Status::Stuck => return None,
             Status::Accepted => {
                 let mut outcome = Outcome::accepted(tokens);
+                outcome.add_token_faults(machine.groups.faults);
                 outcome.diagnostics.append(&mut machine.ambiguities);
                 return Some(outcome);
             }

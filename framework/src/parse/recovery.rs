@@ -12,9 +12,10 @@ use super::escape::{completion, escape, takes};
 use super::graph::{Config, Graph};
 use super::lookahead::Lookahead;
 use super::machine::{Machine, Status};
-use super::message::{Change, Wording};
+use super::message::{Change, Wording, expected};
 use super::report::Refusal;
 use super::search::{Edit, Repair, Site, search};
+use super::vocabulary::{NEAR_FRAMES, Vocabulary};
 use super::{Builder, Outcome, State, Table, spelling};
 use crate::scan::{END, Lexeme, STRAY, Terminal, Tokens};
 use crate::{Diagnostic, Span};
@@ -53,6 +54,7 @@ pub fn recover(
     let Recovery { mut outcome, mut machine, mut faults, status, input, .. } = recovery;
     outcome.has_tree = status == Status::Accepted;
     faults.extend(input.tokens.take_diagnostics());
+    faults.append(&mut machine.groups.faults);
     outcome.add_token_faults(faults);
     // An ambiguity in text that a repair has changed may be the repair's own.
     outcome.sort();
@@ -69,6 +71,7 @@ struct Recovery<'a> {
     input: Lookahead<'a>,
     builder: &'a mut dyn Builder,
     wording: Wording<'a>,
+    vocabulary: Vocabulary<'a>,
     insertable: Vec<Terminal>,
     graph: Graph<'a>,
     /// Where the recogniser stands.
@@ -98,10 +101,13 @@ impl<'a> Recovery<'a> {
         tokens: &'a mut dyn Tokens,
         builder: &'a mut dyn Builder,
     ) -> Self {
-        let names = table.names();
+        let vocabulary = Vocabulary::new(table);
+        let names = vocabulary.names();
         // Punctuation is more often forgotten than a word, and a word than a name or a number.
         let mut insertable: Vec<Terminal> = (1..table.terminals).collect();
         insertable.sort_by_key(|&terminal| match names[terminal as usize].strip_prefix('`') {
+            // Where such a keyword would do as a name, the name is inserted.
+            _ if vocabulary.is_contextual(terminal) => 4,
             Some(literal) if literal.starts_with([';', ',', ')', ']', '}']) => 0,
             Some(literal) => 1 + u8::from(literal.starts_with(char::is_alphabetic)),
             None => 3,
@@ -112,6 +118,7 @@ impl<'a> Recovery<'a> {
             input: Lookahead::new(tokens),
             builder,
             wording: Wording { text, names },
+            vocabulary,
             insertable,
             config: graph.start(start),
             graph,
@@ -187,7 +194,7 @@ impl<'a> Recovery<'a> {
         let is_droppable = token.terminal == STRAY && self.parses_without_next();
         let lists_viable = !is_droppable || self.stray_work < TOTAL_SEARCH_WORK;
         let after = self.behind.back().map(|(_, last)| last.span.end).or(self.built_up_to);
-        let refusal = Refusal { token, viable: lists_viable.then(|| self.viable()), after };
+        let refusal = Refusal { token, expected: lists_viable.then(|| self.expected()), after };
 
         self.errors += usize::from(!is_droppable);
         let is_exhausted = self.errors >= MOST_ERRORS || self.repair_work > MOST_REPAIR_WORK;
@@ -227,9 +234,23 @@ impl<'a> Recovery<'a> {
         takes(&mut self.graph, self.config, &self.input.terminals(1 + AFTER_STRAY)[1..])
     }
 
+    /// The terminals that can come next, without the keywords that can only as a name.
     fn viable(&mut self) -> Vec<Terminal> {
         let all = 0..self.table.terminals;
-        all.filter(|&terminal| takes(&mut self.graph, self.config, &[terminal])).collect()
+        let viable = all.filter(|&it| takes(&mut self.graph, self.config, &[it])).collect();
+        self.vocabulary.without_names_in_disguise(viable, self.stacks())
+    }
+
+    /// What a message says of them.
+    fn expected(&mut self) -> String {
+        let viable = self.viable();
+        expected(&self.vocabulary.expected(&viable, self.stacks()))
+    }
+
+    /// The upper states of a stack for each reading, top first.
+    fn stacks(&self) -> impl Iterator<Item = Vec<State>> {
+        let tops = self.graph.tops(self.config).into_iter();
+        tops.map(|top| self.graph.states(top).take(NEAR_FRAMES).collect())
     }
 
     fn note_repair(&mut self, change: &Change) {

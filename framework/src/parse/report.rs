@@ -23,7 +23,7 @@ const MOST_OPENERS: usize = 3;
 pub(super) struct Refusal {
     pub(super) token: Lexeme,
     /// What could have come, if that is known.
-    pub(super) viable: Option<Vec<Terminal>>,
+    pub(super) expected: Option<String>,
     /// The end of the token before it.
     pub(super) after: Option<u32>,
 }
@@ -44,7 +44,7 @@ impl Refusal {
     ) -> Diagnostic {
         let headline = format!("unexpected {}", wording.token(self.token));
         let mut error = Diagnostic::error(self.token.span, headline).code("syntax");
-        error.caption = self.viable.as_ref().map(|viable| wording.expected(viable));
+        error.caption.clone_from(&self.expected);
         let is_on_earlier_line = |span: Span| {
             let between = wording.text.get(span.end as usize..self.token.span.start as usize);
             between.is_some_and(|between| between.contains('\n'))

@@ -85,6 +85,42 @@ impl Production {
     pub const PREFERRED: u32 = 2;
     /// Its nonterminal is a rule of the specification.
     pub const NAMED: u32 = 4;
+    /// It reads a member of an unordered group, or ends one.
+    #[doc(hidden)]
+    pub const UNORDERED: u32 = 8;
+    /// Its member must be there.
+    #[doc(hidden)]
+    pub const REQUIRED: u32 = 16;
+    /// Its member may be there more than once.
+    #[doc(hidden)]
+    pub const REPEATABLE: u32 = 32;
+    /// A literal stands between the members of its group.
+    #[doc(hidden)]
+    pub const DELIMITED: u32 = 64;
+    /// Where the byte of the flags starts that counts its contextual keywords.
+    const KEYWORDS_SHIFT: u32 = 16;
+    /// Where the byte starts that holds the number of its member, from 1.
+    const MEMBER_SHIFT: u32 = 24;
+
+    /// The flags of a production that has `count` contextual keywords.
+    #[doc(hidden)]
+    pub fn keyword_flags(count: usize) -> u32 {
+        u32::from(u8::try_from(count).unwrap_or(u8::MAX)) << Self::KEYWORDS_SHIFT
+    }
+
+    /// The flags of a production that reads the member `number` of an unordered group.
+    #[doc(hidden)]
+    pub fn member_flags(number: u8) -> u32 {
+        Self::UNORDERED | (u32::from(number) + 1) << Self::MEMBER_SHIFT
+    }
+
+    pub(super) fn keyword_count(self) -> u8 {
+        (self.flags >> Self::KEYWORDS_SHIFT) as u8
+    }
+
+    pub(super) fn member(self) -> Option<u32> {
+        (self.flags >> Self::MEMBER_SHIFT).checked_sub(1)
+    }
 
     #[inline]
     pub(super) fn is(self, flag: u32) -> bool {
@@ -115,7 +151,7 @@ pub struct Table<'a> {
     pub item_starts: &'a [u32],
     /// Pairs of a production that a state is in the middle of, and how many symbols it has read.
     pub items: &'a [u32],
-    /// How messages name each symbol, one to a line.
+    /// How messages name each symbol, one to a line. After a tab, a line may say more.
     pub names: &'a str,
     /// Whether the tokens must hear of each finished rule before the next one is scanned.
     pub has_token_source: bool,
@@ -157,6 +193,10 @@ impl<'a> Table<'a> {
         Production { lhs, length, first, flags }
     }
 
+    pub(super) fn production_count(&self) -> u32 {
+        self.productions.as_chunks::<4>().0.len() as u32
+    }
+
     pub(super) fn rhs(&self, production: u32) -> &'a [u32] {
         let Production { first, length, .. } = self.production(production);
         &self.symbols[first as usize..][..length as usize]
@@ -174,6 +214,6 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn names(&self) -> Vec<&'a str> {
-        self.names.split('\n').collect()
+        self.names.split('\n').map(|line| line.split('\t').next().unwrap_or(line)).collect()
     }
 }

@@ -46,7 +46,7 @@ impl<'a> Table<'a> {
     pub(crate) fn rule_names(&self) -> Vec<&'a str> {
         let all = self.names().split_off(self.terminals as usize);
         let mut names = vec![""; all.len()];
-        let productions = (0..self.productions.len() as u32 / 4).map(|id| self.production(id));
+        let productions = (0..self.production_count()).map(|id| self.production(id));
         for production in productions.filter(|production| production.is(Production::NAMED)) {
             names[production.lhs as usize] = all[production.lhs as usize];
         }
