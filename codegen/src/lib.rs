@@ -22,7 +22,7 @@ use pleach_spec::{Engine, Language, Plan, PlanAdditions, Planned};
 
 pub use build::{build, build_as, build_with};
 use layout::Layout;
-pub use origins::line_origins;
+pub use origins::{line_origins, role_use, user_line_origins};
 pub use output::write_folder;
 pub use pleach_spec::read::Options;
 pub use writer::GeneratedFile;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use pleach_framework::Span;
 use pleach_spec::Sources;
+use pleach_spec::attribute::ROLE_COMMENT;
 use proc_macro2::{TokenStream, TokenTree};
 
 use crate::GeneratedFile;
@@ -25,13 +26,39 @@ pub fn line_origins(file: &GeneratedFile) -> impl Iterator<Item = (&str, Option<
     })
 }
 
+/// As [`line_origins`], but a line of the library has the place of the role's use.
+#[doc(hidden)]
+pub fn user_line_origins<'a>(
+    file: &'a GeneratedFile,
+    sources: &'a Sources,
+) -> impl Iterator<Item = (&'a str, Option<Span>)> {
+    let mut start = 0;
+    line_origins(file).map(move |(line, origin)| {
+        let is_library = origin.is_some_and(|origin| sources.file(origin).is_library());
+        let used = is_library.then(|| role_use(file, start)).flatten();
+        start += line.len() + 1;
+        (line, used.or(origin))
+    })
+}
+
+/// The `is Role` that brought in the library's code on the line that holds the byte at `offset`.
+#[doc(hidden)]
+pub fn role_use(file: &GeneratedFile, offset: usize) -> Option<Span> {
+    let line_end = offset + file.text.get(offset..)?.find('\n')?;
+    // A type of the library may be written before any of its computations.
+    let comment =
+        file.text[..line_end].rfind(ROLE_COMMENT).or_else(|| file.text.find(ROLE_COMMENT))?;
+    let length = file.text[comment..].find("*/ ")? + "*/ ".len();
+    file.origin(comment..comment + length)
+}
+
 /// The text of `file`, with a comment that gives the position on each line that the user wrote.
 ///
 /// Rust has no line directives, but rustc quotes these lines in its messages.
 pub(crate) fn annotate(file: &GeneratedFile, sources: &Sources) -> String {
     let unfit = lines_ending_in_a_literal(&file.text);
     let mut text = String::new();
-    for (number, (line, origin)) in (1..).zip(line_origins(file)) {
+    for (number, (line, origin)) in (1..).zip(user_line_origins(file, sources)) {
         text.push_str(line);
         if let Some(origin) = origin.filter(|_| unfit.binary_search(&number).is_err()) {
             // The position must not end a line comment, or open or close a block comment.

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use crate::evaluate::panics;
 use crate::{
     Diagnostic, MessageStyle, Outcome, Renderer, Source, describe_io_error, escape_controls,
 };
@@ -123,7 +124,8 @@ impl Program {
         let source =
             read_input_with(arguments.input.as_deref(), read)?.with_tab_stop(self.tab_stop);
         let outcome = (self.translate)(&source);
-        let written = write_output(|out| out.write_all(outcome.output.as_bytes()));
+        let written = write_output(|out| out.write_all(outcome.bytes()));
+        let written = outcome.stream_failure().map_or(written, |failure| Err(failure.to_owned()));
         let status = report(outcome.diagnostics, &source, &arguments.renderer);
         written.map(|()| status)
     }
@@ -183,18 +185,16 @@ pub fn trace_panics(origins: &'static str) {
     std::panic::set_hook(Box::new(move |panic| {
         let place = panic.location().map(|at| format!("{}:{} ", at.file(), at.line()));
         let origin = place.and_then(|place| origins.lines().find_map(|l| l.strip_prefix(&place)));
-        let payload = panic.payload();
-        let message = (payload.downcast_ref::<&str>().copied())
-            .or(payload.downcast_ref::<String>().map(String::as_str))
-            .unwrap_or("no message");
+        if panics::hold_report(panic, origin) {
+            return;
+        }
         // The default hook can show a backtrace, but would write control characters as they are.
-        let shown = escape_controls(message);
-        if origin.is_none() && shown == message {
+        let message = panics::message_of(panic.payload());
+        if origin.is_none() && escape_controls(message) == message {
             return default(panic);
         }
         let place = origin.map(str::to_owned).or_else(|| Some(panic.location()?.to_string()));
-        let place = escape_controls(place.as_deref().unwrap_or_default());
-        let _ = writeln!(io::stderr(), "error: the translator panicked: {shown}\n --> {place}");
+        panics::report(message, &place.unwrap_or_default());
     }));
 }
 

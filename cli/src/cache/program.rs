@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Output;
 
 use askama::Template;
-use pleach_codegen::{GeneratedFile, line_origins};
+use pleach_codegen::{GeneratedFile, user_line_origins};
 use pleach_spec::Sources;
 use pleach_spec::model::Dependency;
 use pleach_spec::plan::visits::Strategy;
@@ -212,7 +212,7 @@ fn origins(files: &[GeneratedFile], sources: &Sources) -> String {
     let mut table = String::new();
     for file in files {
         let path = Path::new(MODULE).join(&file.name);
-        for (line, (_, origin)) in (1..).zip(line_origins(file)) {
+        for (line, (_, origin)) in (1..).zip(user_line_origins(file, sources)) {
             if let Some(origin) = origin {
                 let _ = writeln!(table, "{}:{line} {}", path.display(), sources.position(origin));
             }

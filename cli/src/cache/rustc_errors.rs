@@ -1,10 +1,11 @@
 //! Shows rustc's errors at the text of the specification that caused them.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::path::Path;
 use std::process::Output;
 
-use pleach_codegen::GeneratedFile;
+use pleach_codegen::{GeneratedFile, role_use};
 use pleach_framework::{Diagnostic, Span};
 use serde_json::Value;
 
@@ -26,6 +27,9 @@ pub(super) fn report(
         match serde_json::from_str::<Value>(line) {
             Ok(message) if !text(&message["level"]).starts_with("error") => {}
             Ok(message) => match translate(&message, files) {
+                Some(diagnostic) if specification.sources.file(diagnostic.span).is_library() => {
+                    placed.push(blame_role_use(diagnostic, &message, files));
+                }
                 Some(diagnostic) => placed.push(diagnostic),
                 None => quoted.push(text(&message["rendered"]).to_owned()),
             },
@@ -65,12 +69,34 @@ fn wording(value: &Value) -> String {
 
 /// The text of the specification behind one of rustc's spans, or behind the macro call that made it.
 fn origin(span: &Value, files: &[GeneratedFile]) -> Option<Span> {
+    generated_places(span, files).find_map(|(file, range)| file.origin(range))
+}
+
+/// Where one of rustc's spans lies in generated code, and then the macro calls that made it.
+fn generated_places<'a>(
+    span: &'a Value,
+    files: &'a [GeneratedFile],
+) -> impl Iterator<Item = (&'a GeneratedFile, Range<usize>)> {
     let calls = std::iter::successors(Some(span), |span| span["expansion"].get("span"));
-    calls.into_iter().find_map(|span| {
+    calls.filter_map(move |span| {
         let name = Path::new(text(&span["file_name"])).strip_prefix(MODULE).ok()?;
         let file = files.iter().find(|file| Path::new(&file.name) == name)?;
-        file.origin(span["byte_start"].as_u64()? as usize..span["byte_end"].as_u64()? as usize)
+        let (start, end) = (span["byte_start"].as_u64()?, span["byte_end"].as_u64()?);
+        Some((file, start as usize..end as usize))
     })
+}
+
+/// Moves an error in the library's code to the `is Role` that brought that code in.
+fn blame_role_use(mut error: Diagnostic, message: &Value, files: &[GeneratedFile]) -> Diagnostic {
+    let mut spans = Vec::from_iter(list(&message["spans"]));
+    spans.sort_by_key(|span| span["is_primary"] != true);
+    let mut places = spans.into_iter().flat_map(|span| generated_places(span, files));
+    let Some(used) = places.find_map(|(file, range)| role_use(file, range.start)) else {
+        return error;
+    };
+    let in_library = std::mem::replace(&mut error.span, used);
+    let caption = error.caption.take().unwrap_or_else(|| "this code of the library".to_owned());
+    error.label(in_library, caption).caption("the library's role does not compile for this use")
 }
 
 fn translate(message: &Value, files: &[GeneratedFile]) -> Option<Diagnostic> {

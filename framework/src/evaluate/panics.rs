@@ -9,7 +9,7 @@ use std::cell::Cell;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind, resume_unwind};
 
-use crate::{Context, Diagnostic, Severity, Span};
+use crate::{Context, Diagnostic, Severity, Span, escape_controls};
 
 /// What the hook has learnt of a panic.
 struct Trace {
@@ -41,6 +41,7 @@ pub(crate) fn message_of(payload: &dyn Any) -> &str {
 
 /// Tells standard error of a panic at `position`.
 pub(crate) fn report(message: &str, position: &str) {
+    let (message, position) = (escape_controls(message), escape_controls(position));
     let _ = writeln!(io::stderr(), "error: the translator panicked: {message}\n --> {position}");
 }
 
