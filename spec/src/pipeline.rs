@@ -1,10 +1,11 @@
 //! Runs the passes after reading, in order.
 
 use pleach_framework::Diagnostic;
+use pleach_framework::scan::extras::Variant;
 
 use crate::bnf::Bnf;
 use crate::model::{Algorithm, Spec};
-use crate::plan::{lr, scanner, top_down, visits};
+use crate::plan::{lr, scanner, top_down, touching, visits};
 use crate::tree::TreeGrammar;
 use crate::{Diagnostics, Language, PlanAdditions, Planned};
 
@@ -71,6 +72,27 @@ impl Language {
         (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
     }
 
+    /// The tree grammar, the grammar that a bottom-up parser follows, and its touching terminals.
+    #[doc(hidden)]
+    pub fn plain_grammar(
+        &self,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<(TreeGrammar, Bnf, Vec<Variant>)> {
+        let (tree, mut bnf) = crate::map::lower_and_map(self, diagnostics)?;
+        let own = self.additions.surroundings.layout.iter().flat_map(|layout| &layout.own_tokens);
+        for terminal in
+            bnf.terminals.iter_mut().filter(|it| own.clone().any(|name| *name == it.name))
+        {
+            // The alias has kept it out of the tree. Messages are to use its name.
+            terminal.alias = None;
+        }
+        let variants = match self.additions.surroundings.has_touching {
+            true => touching::resolve(&mut bnf, diagnostics),
+            false => Vec::new(),
+        };
+        Some((tree, bnf, variants))
+    }
+
     /// Checks the syntax alone, which is all that parsing an input needs.
     pub fn plan_syntax(&self, diagnostics: &mut Diagnostics) -> Option<Planned<Syntax>> {
         let errors = diagnostics.error_count();
@@ -111,14 +133,14 @@ fn plan_parser(
     spec: &Language,
     diagnostics: &mut Diagnostics,
 ) -> Option<(TreeGrammar, Option<Engine>)> {
-    let algorithm = spec.grammar.algorithm;
+    let (algorithm, surroundings) = (spec.grammar.algorithm, &spec.additions.surroundings);
     if matches!(algorithm, Algorithm::Peg | Algorithm::Ll) {
-        let (tree, parser) = top_down::plan(spec, diagnostics)?;
+        let (tree, parser) = top_down::plan_with(spec, surroundings, diagnostics)?;
         return Some((tree, parser.map(|parser| Engine::TopDown(Box::new(parser)))));
     }
-    let (tree, bnf) = crate::map::lower_and_map(spec, diagnostics)?;
-    let scanner = scanner::plan(&spec.lexicon, &bnf, diagnostics);
-    let tables = lr::plan(&bnf, algorithm, diagnostics);
+    let (tree, bnf, variants) = spec.plain_grammar(diagnostics)?;
+    let tables = lr::plan_with(&bnf, algorithm, &touching::stand_ins(&variants), diagnostics);
+    let scanner = scanner::plan_with(&spec.lexicon, surroundings, &bnf, variants, diagnostics);
     let engine = (scanner.zip(tables))
         .map(|(scanner, tables)| Engine::BottomUp(Box::new(BottomUp { bnf, scanner, tables })));
     Some((tree, engine))

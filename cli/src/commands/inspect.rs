@@ -8,7 +8,7 @@ use pleach_spec::interpret::{Format, Printer};
 use pleach_spec::model::Algorithm;
 use pleach_spec::plan::visits::{self, Strategy};
 use pleach_spec::plan::{lr, top_down};
-use pleach_spec::{Diagnostics, Language, map};
+use pleach_spec::{Diagnostics, Language};
 
 use crate::arguments::{SpecArguments, TranslatorArguments, View};
 use crate::specification::Specification;
@@ -30,12 +30,18 @@ pub(super) fn parse(
     let syntax = specification.run(Language::plan_syntax)?;
     let spec = &specification.spec;
     let source = program::read_input(input)?.with_tab_stop(spec.tab_stop.unwrap_or(1));
+    let surroundings = &spec.additions().surroundings;
+    source.follow_line_markers(&surroundings.line_markers());
+    let comments = surroundings.keeps_comments().then(|| syntax.comments(&source).all());
     let format = if is_json { Format::Json } else { Format::Text };
     let hooked = token_source::parse(&mut specification, arguments, &syntax, &source)?;
     let parsed = hooked.unwrap_or_else(|| syntax.parse(&source));
     let printer = Printer { grammar: &syntax.tree, tree: &parsed.tree, text: source.text() };
-    let written =
-        write_output(|out| parsed.root.map_or(Ok(()), |it| printer.write(it, format, out)));
+    let written = write_output(|out| {
+        parsed
+            .root
+            .map_or(Ok(()), |it| printer.write_with_comments(it, comments.as_deref(), format, out))
+    });
     let status = program::report(parsed.diagnostics, &source, &renderer);
     Ok(written.map(|()| status)?)
 }
@@ -59,7 +65,7 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
 }
 
 fn show_bottom_up(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
-    let (tree, bnf) = map::lower_and_map(spec, diagnostics)?;
+    let (tree, bnf, _) = spec.plain_grammar(diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),
         View::Bnf => bnf.to_string(),
@@ -72,7 +78,7 @@ fn show_bottom_up(view: View, spec: &Language, diagnostics: &mut Diagnostics) ->
 }
 
 fn show_top_down(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
-    let (tree, parser) = top_down::plan(spec, diagnostics)?;
+    let (tree, parser) = top_down::plan_with(spec, &spec.additions().surroundings, diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),
         View::Bnf => parser?.show_rules(),

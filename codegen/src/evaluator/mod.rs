@@ -12,8 +12,8 @@ mod visits;
 
 use askama::Template;
 use indexmap::{IndexMap, IndexSet};
+use pleach_spec::Language;
 use pleach_spec::attribute::{AttributeGrammar, AttributeId, Type};
-use pleach_spec::model::Spec;
 use pleach_spec::plan::visits::Evaluation;
 use pleach_spec::tree::{ProductionId, SymbolId};
 
@@ -50,6 +50,7 @@ struct Api<'a> {
     references: Vec<&'a str>,
     publics: Vec<Public<'a>>,
     keeps_output: bool,
+    keeps_comments: bool,
 }
 
 /// A symbol with public attributes.
@@ -62,7 +63,7 @@ struct Public<'a> {
 }
 
 pub(crate) fn generate(
-    spec: &Spec,
+    spec: &Language,
     evaluation: &Evaluation,
     layout: &Layout,
 ) -> Vec<GeneratedFile> {
@@ -248,7 +249,7 @@ impl<'a> Generator<'a> {
         self.out.close("}");
     }
 
-    fn api(&mut self, spec: &Spec) {
+    fn api(&mut self, spec: &Language) {
         let (top, root) = (self.grammar.top, self.layout.tree.root);
         let is_public = |symbol: &SymbolId| self.grammar.symbols[*symbol].is_public;
         let publics = self.symbols().filter(is_public).map(|symbol| {
@@ -279,6 +280,7 @@ impl<'a> Generator<'a> {
                 .collect(),
             publics: publics.collect(),
             keeps_output: spec.attribution.output_despite_errors,
+            keeps_comments: spec.additions().surroundings.keeps_comments(),
         };
         let text = api.to_string();
         self.out.blank().lines(text);

@@ -13,13 +13,13 @@ mod table;
 use heck::ToSnakeCase;
 use indexmap::{IndexMap, IndexSet};
 use pleach_framework::parse::Table;
-use pleach_spec::BottomUp;
 use pleach_spec::bnf::{Bnf, Element, ProductionId};
-use pleach_spec::model::Spec;
 use pleach_spec::plan::lr::{Packed, passes_values};
 use pleach_spec::tree::Count;
+use pleach_spec::{BottomUp, Language};
 
 use crate::Layout;
+use crate::scanner::comments;
 use crate::writer::{GeneratedFile, Writer};
 use compose::compose;
 use fuse::Step;
@@ -30,7 +30,7 @@ use stacks::Stacks;
 /// whether its function takes the phrase.
 type Functions = IndexMap<Vec<ProductionId>, bool>;
 
-pub(crate) fn generate(spec: &Spec, engine: &BottomUp, layout: &Layout<'_>) -> GeneratedFile {
+pub(crate) fn generate(spec: &Language, engine: &BottomUp, layout: &Layout<'_>) -> GeneratedFile {
     let bnf = &engine.bnf;
     let has_token_source = spec.lexicon.token_source.is_some();
     let fused = if has_token_source { None } else { fuse::fuse(bnf, &engine.tables) };
@@ -38,7 +38,8 @@ pub(crate) fn generate(spec: &Spec, engine: &BottomUp, layout: &Layout<'_>) -> G
     let mut out = Writer::default();
     out.line("use super::{pf, scanner, tree};");
     write_entries(bnf, layout, &mut stacks, &mut out);
-    write_run(fused.as_ref(), has_token_source, &mut out);
+    comments::write_scanned(&mut out);
+    write_run(spec, fused.as_ref(), has_token_source, &mut out);
     let functions = write_reductions(bnf, layout, &mut stacks, fused.as_ref(), &mut out);
     if let Some(fused) = &fused {
         write_loop(bnf, fused, &functions, &mut out);
@@ -101,7 +102,12 @@ pub fn {name}<'t>(
     }
 }
 
-fn write_run(fused: Option<&fuse::Table>, has_token_source: bool, out: &mut Writer) {
+fn write_run(
+    spec: &Language,
+    fused: Option<&fuse::Table>,
+    has_token_source: bool,
+    out: &mut Writer,
+) {
     out.blank().lines(
         "fn run<'t>(
     arenas: &'t tree::Arenas<'t>,
@@ -109,6 +115,7 @@ fn write_run(fused: Option<&fuse::Table>, has_token_source: bool, out: &mut Writ
     start: pf::parse::State,",
     );
     out.open(") -> (Builder<'t>, pf::parse::Outcome) {").line("let text = source.text();");
+    comments::follow_line_markers(spec, out);
     // A token source must hear of each reduction, and runs only once.
     if !has_token_source {
         let attempt = match fused {

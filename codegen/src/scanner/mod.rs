@@ -1,11 +1,14 @@
 //! Generates the scanner: direct code for the common cases, and tables for all of them.
 
+pub(crate) mod comments;
 mod direct;
+mod extras;
 mod keywords;
 mod shape;
 mod tables;
 mod terminals;
 
+use pleach_framework::scan::extras::Extras;
 use pleach_spec::bnf::Bnf;
 use pleach_spec::model::{Lexicon, Spec};
 use pleach_spec::plan::scanner::Scanner;
@@ -21,35 +24,49 @@ pub(crate) fn generate(spec: &Spec, engine: &pleach_spec::BottomUp) -> Generated
 pub(crate) fn generate_for(lexicon: &Lexicon, bnf: &Bnf, scanner: &Scanner) -> GeneratedFile {
     let mut out = Writer::default();
     let names = Names::new(bnf);
-    write_front(&mut out, lexicon);
+    write_front(&mut out, lexicon, scanner.extras());
     names.write(&mut out, bnf);
     out.blank().line("/// Apart from the specification's own items, which might shadow any name.");
     out.open("mod automaton {");
     out.line("#[allow(unused_imports)]").line("use super::{pf, pf::scan::direct::*, token};");
     out.line("use pf::scan;").line("use std::borrow::Cow::Borrowed;");
-    direct::write(&mut out, scanner.tables(), &names);
+    direct::write(&mut out, scanner.direct_tables(), &names);
     tables::write(&mut out, scanner, &names);
+    if extras::are_needed(scanner.extras()) {
+        extras::write(&mut out, scanner.extras(), &names);
+    }
     out.close("}");
     out.finish("scanner.rs")
 }
 
 /// The type that the parser reads from.
-fn write_front(out: &mut Writer, lexicon: &Lexicon) {
-    let cursor = "pf::scan::Cursor::new(automaton::TABLES, text)";
-    let inner = if lexicon.token_source.is_some() { "Hooked" } else { "Batched" };
+fn write_front(out: &mut Writer, lexicon: &Lexicon, extras: &Extras) {
+    let kind = if lexicon.token_source.is_some() { "Hooked" } else { "Batched" };
+    let (inner, value) = match extras.refines() {
+        true => (
+            format!("pf::scan::Refined<'t, pf::scan::{kind}<'t>>"),
+            "pf::scan::Refined::new(tokens)",
+        ),
+        false => (format!("pf::scan::{kind}<'t>"), "tokens"),
+    };
     out.line("use super::*;").blank();
     out.line("/// The tokens of one text.");
-    out.line(format!("pub struct Scanner<'t>(pf::scan::{inner}<'t>);")).blank();
+    out.line(format!("pub struct Scanner<'t>({inner});")).blank();
     out.open("impl<'t> Scanner<'t> {");
+    out.open("pub(super) fn cursor(text: &'t str) -> pf::scan::Cursor<'t> {");
+    let with_extras =
+        if extras::are_needed(extras) { ".with_extras(&automaton::EXTRAS)" } else { "" };
+    out.line(format!("pf::scan::Cursor::new(automaton::TABLES, text){with_extras}"))
+        .close("}")
+        .blank();
     out.line("/// Starts at the beginning of `text`.").open("pub fn new(text: &'t str) -> Self {");
     if let Some(source) = &lexicon.token_source {
         out.text("let source = <").code(source).line(" as ::core::default::Default>::default();");
-        out.line(format!("let cursor = {cursor};"));
-        out.text("Scanner(pf::scan::Hooked::new(cursor, automaton::direct, ");
-        out.text_for("source", source.span()).line("))");
+        out.text("let tokens = pf::scan::Hooked::new(Self::cursor(text), automaton::direct, ");
+        out.text_for("source", source.span()).line(");").line(format!("Scanner({value})"));
     } else {
-        out.line(format!("let cursor = {cursor};"));
-        out.line("Scanner(pf::scan::Batched::new(cursor, &automaton::SHAPE, automaton::direct))");
+        out.line("let tokens = pf::scan::Batched::new(Self::cursor(text), &automaton::SHAPE, automaton::direct);");
+        out.line(format!("Scanner({value})"));
         out.close("}").blank().line("#[inline]");
         out.open("pub(super) fn batch(&mut self, source: &pf::Source) -> &[pf::scan::Lexeme] {");
         out.line("self.0.batch(source)");
@@ -62,6 +79,10 @@ fn write_front(out: &mut Writer, lexicon: &Lexicon) {
     out.line("pf::scan::Tokens::next(&mut self.0)").close("}").blank();
     out.open("fn reduced(&mut self, rule: &str, span: pf::Span) {");
     out.line("pf::scan::Tokens::reduced(&mut self.0, rule, span);").close("}").blank();
+    if extras.layout.is_some() {
+        out.open("fn expect_errors(&mut self) {");
+        out.line("pf::scan::Tokens::expect_errors(&mut self.0);").close("}").blank();
+    }
     out.open("fn broken(&self) -> pf::scan::BrokenTokens {");
     out.line("pf::scan::Tokens::broken(&self.0)").close("}").blank();
     out.open("fn take_diagnostics(&mut self) -> ::std::vec::Vec<pf::Diagnostic> {");

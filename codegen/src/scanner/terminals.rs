@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use heck::ToShoutySnakeCase;
 use pleach_framework::scan::Terminal;
+use pleach_framework::scan::extras::{ANY, CONTINUATION};
 use pleach_spec::bnf::{Bnf, TerminalKind};
 
 use crate::writer::Writer;
@@ -37,7 +38,11 @@ impl Names {
 
     /// `token::NAME`.
     pub(super) fn path(&self, terminal: Terminal) -> String {
-        format!("token::{}", self.0[terminal as usize])
+        match terminal {
+            CONTINUATION => "scan::extras::CONTINUATION".to_owned(),
+            ANY => "scan::extras::ANY".to_owned(),
+            _ => format!("token::{}", self.0[terminal as usize]),
+        }
     }
 
     pub(super) fn write(&self, out: &mut Writer, bnf: &Bnf) {

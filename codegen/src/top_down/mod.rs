@@ -6,14 +6,19 @@ mod builder;
 mod descent;
 mod table;
 
-use pleach_spec::model::Spec;
+use pleach_spec::Language;
 use pleach_spec::plan::top_down::Parser;
 
 use crate::Layout;
 use crate::layout::{Namespace, snake};
+use crate::scanner::{self, comments};
 use crate::writer::{GeneratedFile, Writer};
 
-pub(crate) fn generate(_: &Spec, parser: &Parser, layout: &Layout<'_>) -> Vec<GeneratedFile> {
+pub(crate) fn generate(
+    spec: &Language,
+    parser: &Parser,
+    layout: &Layout<'_>,
+) -> Vec<GeneratedFile> {
     let mut out = Writer::default();
     out.line("use super::{pf, tree};");
     let mut names = Namespace::new(&[]);
@@ -34,11 +39,20 @@ pub(crate) fn generate(_: &Spec, parser: &Parser, layout: &Layout<'_>) -> Vec<Ge
         out.open(format!("pub fn parse{suffix}<'t>("));
         out.line("arenas: &'t tree::Arenas<'t>,").line("source: &'t pf::Source,");
         out.close(format!(") -> pf::Parsed<'t, {}>", layout.symbol_type(start.symbol))).open("{");
+        comments::follow_line_markers(spec, &mut out);
         out.line("let mut builder = Builder::new(arenas, source.text());");
-        out.line(
-            "let mut matcher = pf::top_down::Matcher::new(&table::EXPRESSIONS, source.text());",
-        );
-        out.open(format!("let root = matcher.parse({}).map(|derivation| {{", start.expr));
+        if let Some(layout) = parser.layout() {
+            out.line("let scanner = super::scanner::Scanner::cursor(source.text());");
+            let arguments =
+                format!("&table::EXPRESSIONS, {}, scanner, {:?}", start.expr, layout.names);
+            out.line(format!("let matched = pf::top_down::parse_laid_out({arguments});"));
+        } else {
+            out.line(
+                "let mut matcher = pf::top_down::Matcher::new(&table::EXPRESSIONS, source.text());",
+            );
+            out.line(format!("let matched = matcher.parse({});", start.expr));
+        }
+        out.open("let root = matched.map(|derivation| {");
         out.line("let root = derivation.build(&table::RECIPES, |id, span, fields| builder.node(id, span, fields));");
         if let Some(function) = runs {
             out.line(format!("actions::run_{function}(matcher, source.text());").replace("r#", ""));
@@ -46,6 +60,7 @@ pub(crate) fn generate(_: &Spec, parser: &Parser, layout: &Layout<'_>) -> Vec<Ge
         out.line(builder::root(layout, start.symbol)).close("});");
         out.line("pf::top_down::finish(builder.converter, root)").close("}");
     }
+    comments::write_matched(parser, &mut out);
     builder::write(parser, layout, &mut out);
     if let (Some(script), Some(functions)) = (&parser.script, &functions) {
         actions::write(script, functions, parser.starts.iter().zip(&suffixes), &mut out);
@@ -54,7 +69,9 @@ pub(crate) fn generate(_: &Spec, parser: &Parser, layout: &Layout<'_>) -> Vec<Ge
         descent::write(grammar, &mut out);
     }
     table::write(parser, &mut out);
-    vec![out.finish("parser.rs")]
+    let scanner =
+        parser.layout().map(|it| scanner::generate_for(&spec.lexicon, &it.bnf, &it.scanner));
+    scanner.into_iter().chain([out.finish("parser.rs")]).collect()
 }
 
 /// A name from the grammar, as code in a comment.

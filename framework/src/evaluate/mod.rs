@@ -4,8 +4,8 @@ mod collected;
 mod demand;
 mod gathered;
 pub mod inspect;
-mod vacancy;
 pub(crate) mod panics;
+mod vacancy;
 
 use std::cell::RefCell;
 use std::hash::Hash;

@@ -18,15 +18,17 @@ pub(super) fn parse(engine: &BottomUp, text: &str) -> Parsed {
     let packed = Packed::new(&engine.bnf, &engine.tables);
     let table = packed.table();
     let begin = || {
-        let (tokens, mut builder) = (engine.scanner.tokens(text), Builder::new(&engine.bnf, text));
+        let (tokens, mut builder) =
+            (engine.scanner.refined_tokens(text), Builder::new(&engine.bnf, text));
         builder.converter.pass_over(tokens.broken());
         (tokens, builder)
     };
     let (mut tokens, mut builder) = begin();
-    let outcome = parse::attempt(&table, 0, text, &mut tokens, &mut builder).unwrap_or_else(|| {
-        (tokens, builder) = begin();
-        parse::recover(&table, 0, text, &mut tokens, &mut builder)
-    });
+    let outcome =
+        parse::attempt(&table, 0, text, &mut *tokens, &mut builder).unwrap_or_else(|| {
+            (tokens, builder) = begin();
+            parse::recover(&table, 0, text, &mut *tokens, &mut builder)
+        });
     finish(builder, outcome)
 }
 

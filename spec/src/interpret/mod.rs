@@ -6,7 +6,7 @@ mod tree;
 
 use std::io;
 
-use pleach_framework::{Diagnostic, Source, Span};
+use pleach_framework::{Comments, Diagnostic, Pieces, Source, Span};
 
 use crate::model::Spec;
 use crate::{Engine, Plan, PlanAdditions, Planned, Syntax};
@@ -25,6 +25,26 @@ pub struct Parsed {
     pub diagnostics: Vec<Diagnostic>,
     /// Where error repair changed the text, in ascending order.
     pub repairs: Vec<Span>,
+}
+
+impl Syntax {
+    /// The comments of `source`.
+    pub fn comments<'t>(&self, source: &'t Source) -> Comments<'t> {
+        let text = source.text();
+        let pieces = match &self.engine {
+            Engine::BottomUp(engine) => Pieces::scanned(engine.scanner.tokens(text)),
+            Engine::TopDown(parser) => match parser.layout() {
+                Some(layout) => Pieces::scanned(layout.scanner.tokens(text)),
+                None => Pieces::matched(
+                    &parser.table,
+                    &[parser.starts[0].expr],
+                    parser.one_skip(),
+                    text,
+                ),
+            },
+        };
+        Comments::new(text, pieces.comments)
+    }
 }
 
 impl Planned<Syntax> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use pleach_framework::{Span, escape_controls};
+use pleach_framework::{Comment, Span, Spanned, escape_controls};
 
 use super::{NodeId, Tree, Value};
 use crate::tree::{Field, FieldKind, TreeGrammar};
@@ -51,10 +51,21 @@ impl<'a> Open<'a> {
 impl<'a> Printer<'a> {
     /// Writes the subtree at `root`.
     pub fn write(&self, root: NodeId, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write_with_comments(root, None, format, out)
+    }
+
+    /// Writes the subtree at `root`, and then the `comments` if they are kept.
+    pub fn write_with_comments(
+        &self,
+        root: NodeId,
+        comments: Option<&[Comment<'_>]>,
+        format: Format,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let mut out = io::BufWriter::new(out);
         match format {
-            Format::Text => self.write_text(root, &mut out)?,
-            Format::Json => self.write_json(root, &mut out)?,
+            Format::Text => self.write_text(root, comments.unwrap_or_default(), &mut out)?,
+            Format::Json => self.write_json(root, comments, &mut out)?,
         }
         out.flush()
     }
@@ -74,7 +85,12 @@ impl<'a> Printer<'a> {
         self.text.get(span.range()).unwrap_or_default()
     }
 
-    fn write_text(&self, root: NodeId, out: &mut impl Write) -> io::Result<()> {
+    fn write_text(
+        &self,
+        root: NodeId,
+        comments: &[Comment<'_>],
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let positions = Positions::new(self.text);
         self.write_heading(root, &positions, out)?;
         let mut path = vec![(self.open_node(root), 1)];
@@ -114,6 +130,9 @@ impl<'a> Printer<'a> {
                 }
             }
         }
+        for comment in comments {
+            writeln!(out, "comment: {comment:?} {}", positions.at(comment.span().start))?;
+        }
         Ok(())
     }
 
@@ -133,13 +152,22 @@ impl<'a> Printer<'a> {
         writeln!(out, " {}-{}", positions.at(node.span.start), positions.at(node.span.end))
     }
 
-    fn write_json(&self, root: NodeId, out: &mut impl Write) -> io::Result<()> {
+    fn write_json(
+        &self,
+        root: NodeId,
+        comments: Option<&[Comment<'_>]>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         self.write_json_heading(root, out)?;
         let mut path = vec![self.open_node(root)];
         while let Some(open) = path.last_mut() {
             let Some((field, value)) = open.next() else {
-                out.write_all(if open.is_list { b"]" } else { b"}}" })?;
+                let is_list = open.is_list;
                 path.pop();
+                match comments.filter(|_| path.is_empty()) {
+                    Some(comments) => end_with_json_comments(comments, out)?,
+                    None => out.write_all(if is_list { b"]" } else { b"}}" })?,
+                }
                 continue;
             };
             if open.done > 1 {
@@ -184,6 +212,16 @@ impl<'a> Printer<'a> {
         write_member(out, r#","production":"#, &production.name)?;
         write!(out, r#","span":[{},{}],"fields":{{"#, node.span.start, node.span.end)
     }
+}
+
+/// Ends the root, with `comments` as its last member.
+fn end_with_json_comments(comments: &[Comment<'_>], out: &mut impl Write) -> io::Result<()> {
+    out.write_all(br#"},"comments":["#)?;
+    for (place, comment) in comments.iter().enumerate() {
+        write_member(out, if place == 0 { r#"{"text":"# } else { r#",{"text":"# }, comment.text())?;
+        write!(out, r#","span":[{},{}]}}"#, comment.span().start, comment.span().end)?;
+    }
+    out.write_all(b"]}")
 }
 
 /// Writes `before` as it is, and `text` as a JSON string.

@@ -13,8 +13,9 @@ pub struct Lexicon {
     pub tokens: Vec<TokenDecl>,
     /// What matches them, and what is skipped.
     pub rules: Vec<ScanRule>,
-    /// The places in `rules` of those that stop matching once an earlier rule has matched, so
-    /// that a catch-all does not win by its length.
+    /// The places in `rules` of those that are tried in order, within one line and its end: the
+    /// first that matches takes what a backtracking matcher would. That match competes with the
+    /// other rules by length, but one of `.*` or `.+` stops once an earlier rule has matched.
     pub fallbacks: Vec<usize>,
     /// The modes besides the initial one.
     pub modes: Vec<Name>,

@@ -8,6 +8,8 @@ mod dependency;
 mod grammar;
 mod lexicon;
 mod mapping;
+#[doc(hidden)]
+pub mod surroundings;
 pub mod top_down;
 
 pub use attribution::*;

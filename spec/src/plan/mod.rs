@@ -4,3 +4,5 @@ pub mod lr;
 pub mod scanner;
 pub mod top_down;
 pub mod visits;
+
+pub(crate) mod touching;

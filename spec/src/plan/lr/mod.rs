@@ -24,6 +24,7 @@ mod refine;
 mod resolve;
 mod show;
 mod split;
+mod stand_ins;
 
 use index_vec::IndexVec;
 use pleach_framework::Diagnostic;
@@ -38,6 +39,7 @@ use actions::Conflict;
 use automaton::Automaton;
 use grammar::{Grammar, Shortest};
 pub use pack::Packed;
+pub(crate) use stand_ins::StandIns;
 
 /// The most states that a parser may have.
 const MOST_STATES: usize = 200_000;
@@ -81,6 +83,16 @@ impl State {
 
 /// Builds the tables and reports conflicts.
 pub fn plan(bnf: &Bnf, algorithm: Algorithm, diagnostics: &mut Diagnostics) -> Option<Tables> {
+    plan_with(bnf, algorithm, &[], diagnostics)
+}
+
+/// As [`plan`], where some terminals take the actions of others for want of their own.
+pub(crate) fn plan_with(
+    bnf: &Bnf,
+    algorithm: Algorithm,
+    stand_ins: &[StandIns],
+    diagnostics: &mut Diagnostics,
+) -> Option<Tables> {
     let grammar = Grammar::new(bnf);
     let mut has_conflicts = false;
     let tables = construct(&grammar, algorithm, |automaton, conflicts| {
@@ -97,6 +109,7 @@ pub fn plan(bnf: &Bnf, algorithm: Algorithm, diagnostics: &mut Diagnostics) -> O
     if has_conflicts {
         return None;
     }
+    stand_ins::fill(&mut tables, stand_ins);
     if !loops::are_possible(&grammar) {
         actions::choose_defaults(&mut tables);
     } else if let Some((production, terminal)) = loops::find(bnf, &tables) {

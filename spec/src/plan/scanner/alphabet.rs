@@ -16,7 +16,7 @@ const MAX_WORK: usize = 10_000_000;
 type Set = Vec<(u32, u32)>;
 
 /// The class of every character.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Alphabet {
     pub(super) ascii: [u16; 128],
     /// Where each run of other characters starts, from U+0080 up.

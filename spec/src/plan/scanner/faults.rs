@@ -1,11 +1,46 @@
-//! What only the automaton shows: empty matches, rules that never win, and sheer size.
+//! What only the whole scanner shows: tokens that nothing yields, empty matches, rules that never
+//! win, and sheer size.
 
 use pleach_framework::Diagnostic;
 use pleach_framework::scan::Keyword;
+use pleach_framework::scan::extras::Extras;
+use rustc_hash::FxHashSet;
 
 use super::rules::Candidate;
 use super::subsets::{self, Contest, Group, MAX_STATES};
 use crate::Diagnostics;
+use crate::bnf::{Bnf, Symbol, TerminalKind};
+use crate::model::Lexicon;
+
+/// Warns of tokens that the grammar wants and neither a rule nor the `extras` can yield.
+pub(super) fn report_unscanned(
+    lexicon: &Lexicon,
+    extras: &Extras,
+    bnf: &Bnf,
+    diagnostics: &mut Diagnostics,
+) {
+    let matched: FxHashSet<&str> =
+        lexicon.rules.iter().filter_map(|rule| Some(rule.token.as_ref()?.text.as_str())).collect();
+    let mut is_wanted = vec![false; bnf.terminals.len()];
+    for symbol in bnf.productions.iter().flat_map(|production| &production.rhs) {
+        if let Symbol::Terminal(id) = symbol {
+            is_wanted[id.index()] = true;
+        }
+    }
+    let of_layout = extras.layout.iter().flat_map(|layout| {
+        layout.newline.into_iter().chain(layout.block.into_iter().flat_map(<[_; 2]>::from))
+    });
+    for supplied in of_layout.chain(extras.variants.iter().map(|variant| variant.terminal)) {
+        is_wanted[supplied as usize] = false;
+    }
+    for (terminal, _) in bnf.terminals.iter().zip(is_wanted).filter(|&(_, is_wanted)| is_wanted) {
+        if terminal.kind == TerminalKind::Token && !matched.contains(terminal.name.as_str()) {
+            let message = format!("nothing yields the token `{}`", terminal.name);
+            let warning = Diagnostic::warning(terminal.span, message);
+            diagnostics.push(warning.help("give it a pattern, or declare a token source"));
+        }
+    }
+}
 
 /// Refuses the rules that match the empty text, and warns of those that win no text.
 pub(super) fn report_losers(
@@ -51,6 +86,10 @@ fn never_wins(loser: &Candidate, rivals: &[u16], candidates: &[Candidate]) -> Di
         Some(_) if siblings.take(2).count() > 1 => format!("this pattern of `{}`", loser.name),
         _ => loser.title(),
     };
+    if loser.is_fallback && rivals.is_empty() {
+        return Diagnostic::warning(loser.span, format!("{title} can never win"))
+            .note("the first rule that matches wins, and no match goes past the end of its line");
+    }
     if rivals.is_empty() {
         return Diagnostic::warning(loser.span, format!("{title} matches no text"));
     }
@@ -72,7 +111,7 @@ pub(super) fn too_large(groups: &[Group<'_>], candidates: &[Candidate]) -> Diagn
     entries.sort_by_key(|entry| candidate(entry.rule).literal.is_some());
     let mut states = 0;
     let culprit = entries.iter().take(TRIES).find_map(|&&entry| {
-        match subsets::determinize(&[vec![entry]]) {
+        match subsets::determinize(&[vec![entry]], candidates.len()) {
             Some((automaton, _)) => states += automaton.accepts.len(),
             None => return Some(Some(candidate(entry.rule))),
         }

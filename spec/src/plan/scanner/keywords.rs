@@ -5,6 +5,7 @@
 
 use indexmap::IndexMap;
 use pleach_framework::scan::Keyword;
+use regex_syntax::hir::literal::Extractor;
 
 use super::automaton::Automaton;
 use super::rules::Candidate;
@@ -25,6 +26,21 @@ pub(super) fn extract(candidates: &mut [Candidate], patterns: &Automaton) -> Vec
     for fallback in candidates.iter().filter(|candidate| candidate.is_fallback) {
         families.retain(|&(mode, _), _| mode != fallback.mode);
     }
+    // At the start of a line, an anchored rule might take the word from the one that covers it.
+    for head in candidates.iter().filter_map(|candidate| candidate.line_head.as_ref()) {
+        let prefixes = Extractor::new().extract(head);
+        let firsts = prefixes.literals().and_then(|all| {
+            all.iter()
+                .map(|it| Some(it.as_bytes().first()?.to_ascii_lowercase()))
+                .collect::<Option<Vec<u8>>>()
+        });
+        let is_safe = |word: &str| {
+            firsts.as_ref().is_some_and(|it| !word.bytes().take(1).any(|first| it.contains(&first)))
+        };
+        families.retain(|(_, word), _| is_safe(word));
+    }
+    let has_guard = |keyword: &Keyword| candidates[usize::from(keyword.rule)].forbidden.is_some();
+    families.retain(|_, family| !family.iter().any(has_guard));
     let mut keywords = Vec::new();
     for family in families.into_values() {
         let covers: Option<Vec<Vec<usize>>> =
@@ -64,7 +80,8 @@ fn covering_rules(
     }
     // A pattern of bounded length might have nothing left to win, which the automaton must show.
     let is_identifier = |&rule: &usize| {
-        let Candidate { rule, head, .. } = &candidates[rule];
+        // A number past the candidates is a chain of guards, which may leave the word no rule.
+        let Some(Candidate { rule, head, .. }) = candidates.get(rule) else { return false };
         rule.terminal.is_some() && head.properties().maximum_len().is_none()
     };
     states

@@ -138,7 +138,7 @@ fn quotient(old: Automaton, partition: &Partition) -> Automaton {
         accepts.push(old.accepts[state]);
         transitions.extend(old.row(state).iter().map(|&target| number(target, &mut examples)));
     }
-    Automaton { alphabet: old.alphabet, transitions, accepts, starts }
+    Automaton { transitions, accepts, starts, ..old }
 }
 
 fn merge_classes(old: Automaton) -> Automaton {

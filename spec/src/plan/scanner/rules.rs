@@ -1,13 +1,15 @@
 //! Gathers the grammar's literals and the lexicon's rules, and resolves their names.
 
 use indexmap::IndexSet;
+use pleach_framework::scan::extras::CONTINUATION;
 use pleach_framework::scan::{self, Action, Rule};
 use pleach_framework::{Diagnostic, Span};
 use regex_syntax::hir::Hir;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::pattern;
-use crate::bnf::{Bnf, Symbol, TerminalId, TerminalKind};
+use crate::bnf::{Bnf, TerminalId, TerminalKind};
+use crate::model::surroundings::Surroundings;
 use crate::model::{Continuation, Lexicon, Literal, Name, Pattern, ScanAction, ScanRule};
 use crate::{Diagnostics, suggest};
 
@@ -25,12 +27,16 @@ pub(super) struct Candidate {
     pub(super) mode: u16,
     /// What competes for the longest match.
     pub(super) head: Hir,
+    /// What competes at the start of a line instead, if that differs.
+    pub(super) line_head: Option<Hir>,
+    /// What must not follow the head.
+    pub(super) forbidden: Option<Hir>,
     /// What must follow once it has won.
     pub(super) tail: Option<Hir>,
     pub(super) literal: Option<Literal>,
     /// Whether it is looked up after a match and so is not in the automaton.
     pub(super) is_keyword: bool,
-    /// Whether it stops matching once an earlier candidate has matched.
+    /// Whether it is one of the [`Lexicon::fallbacks`].
     pub(super) is_fallback: bool,
     pub(super) span: Span,
 }
@@ -45,6 +51,7 @@ pub(super) struct Rules {
 /// Leaves out the rules that have faults, so that the others can still be checked.
 pub(super) fn resolve(
     lexicon: &Lexicon,
+    surroundings: &Surroundings,
     bnf: &Bnf,
     diagnostics: &mut Diagnostics,
 ) -> Option<Rules> {
@@ -60,6 +67,7 @@ pub(super) fn resolve(
     let names = lexicon.modes.iter().map(|mode| mode.text.clone());
     let mut resolver = Resolver {
         lexicon,
+        surroundings,
         tokens: (bnf.terminals.iter_enumerated())
             .filter(|(_, terminal)| terminal.kind == TerminalKind::Token)
             .map(|(id, terminal)| (terminal.name.as_str(), id))
@@ -75,18 +83,23 @@ pub(super) fn resolve(
             candidates.extend(resolver.literal(literal, rule, &terminal.name, terminal.span));
         }
     }
+    for Name { text, span } in surroundings.layout.iter().flat_map(|layout| &layout.continuations) {
+        let literal = Literal { text: format!("{text}\n"), ignore_case: false };
+        let rule = Rule::plain(Some(CONTINUATION));
+        candidates.extend(resolver.literal(&literal, rule, "continuation", *span));
+    }
     // Of `'a'` and `'a'i`, both can win only if the exact one comes first.
     candidates.sort_by_key(|it| it.literal.as_ref().is_some_and(|literal| literal.ignore_case));
     candidates.extend(lexicon.rules.iter().enumerate().filter_map(|(place, rule)| {
         Some(Candidate { is_fallback: lexicon.fallbacks.contains(&place), ..resolver.rule(rule)? })
     }));
     candidates.sort_by_key(|candidate| candidate.literal.is_none());
-    resolver.check_tokens(bnf);
     Some(Rules { candidates, modes: resolver.modes, events: resolver.events })
 }
 
 struct Resolver<'a> {
     lexicon: &'a Lexicon,
+    surroundings: &'a Surroundings,
     tokens: FxHashMap<&'a str, TerminalId>,
     modes: IndexSet<String>,
     events: IndexSet<String>,
@@ -128,14 +141,15 @@ impl Resolver<'_> {
         let name = declared.token.as_ref().map_or("skip", |name| &name.text);
         let candidate = match &declared.pattern {
             Pattern::Literal(literal) => self.literal(literal, rule, name, declared.span)?,
-            Pattern::Regex(code) => Candidate::new(
-                pattern::of_regex(code, self.diagnostics)?,
-                rule,
-                name,
-                declared.span,
-            ),
+            Pattern::Regex(code) => {
+                let head = pattern::of_anchored_regex(code, self.diagnostics)?;
+                Candidate::new(head, rule, name, declared.span)
+            }
         };
-        (self.diagnostics.error_count() == errors).then_some(Candidate { mode, tail, ..candidate })
+        let forbidden = (self.surroundings.forbidden_after(declared.span))
+            .and_then(|it| pattern::of_forbidden(it, declared.span, self.diagnostics));
+        let candidate = Candidate { mode, tail, forbidden, ..candidate };
+        (self.diagnostics.error_count() == errors).then_some(candidate)
     }
 
     fn until(&mut self, open: Option<&str>, close: &str, span: Span) -> scan::Continuation {
@@ -180,40 +194,22 @@ impl Resolver<'_> {
         }
         found.unwrap_or(0) as u16
     }
-
-    /// Warns of tokens that the grammar wants and nothing can yield.
-    fn check_tokens(&mut self, bnf: &Bnf) {
-        let rules = &self.lexicon.rules;
-        let has_events = !self.events.is_empty();
-        if self.lexicon.token_source.is_some() || has_events {
-            return;
-        }
-        let matched: FxHashSet<&str> =
-            rules.iter().filter_map(|rule| Some(rule.token.as_ref()?.text.as_str())).collect();
-        let mut used = vec![false; bnf.terminals.len()];
-        for symbol in bnf.productions.iter().flat_map(|production| &production.rhs) {
-            if let Symbol::Terminal(id) = symbol {
-                used[id.index()] = true;
-            }
-        }
-        for (terminal, _) in bnf.terminals.iter().zip(used).filter(|&(_, is_used)| is_used) {
-            if terminal.kind == TerminalKind::Token && !matched.contains(terminal.name.as_str()) {
-                let message = format!("nothing yields the token `{}`", terminal.name);
-                let warning = Diagnostic::warning(terminal.span, message);
-                self.diagnostics.push(warning.help("give it a pattern, or declare a token source"));
-            }
-        }
-    }
 }
 
 impl Candidate {
     fn new(head: Hir, rule: Rule, name: &str, span: Span) -> Self {
         let name = name.to_owned();
+        let (head, line_head) = match head.properties().look_set().is_empty() {
+            true => (head, None),
+            false => (pattern::placed(&head, false), Some(pattern::placed(&head, true))),
+        };
         Candidate {
             rule,
             name,
             mode: 0,
             head,
+            line_head,
+            forbidden: None,
             tail: None,
             literal: None,
             is_keyword: false,

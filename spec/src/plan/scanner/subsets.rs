@@ -2,7 +2,8 @@
 //!
 //! `regex-automata` does the subset construction, on expressions spelled in classes. The greedy
 //! expressions of a group share one of its automata. One with a lazy repetition gets its own, which
-//! stops where the `regex` crate would, and so does a fallback. The result is their product.
+//! stops where the `regex` crate would. The fallbacks share one that stops so too, which makes the
+//! first of them that matches win. The result is their product.
 
 use indexmap::IndexSet;
 use pleach_framework::scan::Dfa;
@@ -31,8 +32,17 @@ const MAX_MEMORY: usize = 4 << 20;
 pub(super) struct Entry<'a> {
     pub(super) expression: &'a Hir,
     pub(super) rule: u16,
-    /// Whether it stops matching once a lower rule has matched.
+    /// Whether it is one of [`Lexicon::fallbacks`](crate::model::Lexicon::fallbacks).
     pub(super) is_fallback: bool,
+    /// Whether what follows its match may forbid it.
+    pub(super) has_guard: bool,
+}
+
+impl<'a> Entry<'a> {
+    /// An expression that competes with no other.
+    pub(super) fn alone(expression: &'a Hir, rule: u16) -> Self {
+        Entry { expression, rule, is_fallback: false, has_guard: false }
+    }
 }
 
 /// Expressions that compete from one start.
@@ -50,9 +60,9 @@ pub(super) struct Contest {
 }
 
 impl Contest {
-    fn record(&mut self, matching: &[u16]) {
-        let Some((&winner, losers)) = matching.split_first() else { return };
-        self.winners.insert(winner);
+    fn record(&mut self, winners: &[u16], losers: &[u16]) {
+        let Some(&winner) = winners.last() else { return };
+        self.winners.extend(winners);
         for &loser in losers {
             let rivals = self.rivals.entry(loser).or_default();
             if !rivals.contains(&winner) {
@@ -62,22 +72,26 @@ impl Contest {
     }
 }
 
-/// The automaton with a start for each group, unless it is too large.
-pub(super) fn determinize(groups: &[Group<'_>]) -> Option<(Automaton, Vec<Contest>)> {
-    let (alphabet, speller) = alphabet::partition(groups.iter().flatten().map(|it| it.expression))?;
+/// The automaton with a start for each group, unless it is too large. There are `rules` in all.
+pub(super) fn determinize(groups: &[Group<'_>], rules: usize) -> Option<(Automaton, Vec<Contest>)> {
+    let entries = || groups.iter().flatten();
+    let line_end = entries().any(|entry| entry.is_fallback).then(|| Hir::literal(*b"\n"));
+    let expressions = entries().map(|entry| entry.expression).chain(&line_end);
+    let (alphabet, speller) = alphabet::partition(expressions)?;
     let classes = alphabet.classes;
     let mut automaton = Automaton::new(alphabet);
     let mut contests = Vec::new();
     for group in groups {
-        let (apart, together): (Group<'_>, Group<'_>) =
-            group.iter().partition(|it| it.is_fallback || pattern::is_lazy(it.expression));
-        let mut parts = vec![Part::new(&together, MatchKind::All, &speller, classes)?];
-        for entry in apart {
-            let is_lazy = pattern::is_lazy(entry.expression);
-            let kind = if is_lazy { MatchKind::LeftmostFirst } else { MatchKind::All };
-            parts.push(Part::new(&[entry], kind, &speller, classes)?);
+        let (fallbacks, others): (Group<'_>, Group<'_>) =
+            group.iter().partition(|it| it.is_fallback);
+        let (lazy, greedy): (Group<'_>, Group<'_>) =
+            others.iter().partition(|it| pattern::is_lazy(it.expression));
+        let mut parts = vec![Part::new(&greedy, MatchKind::All, &speller, classes)?];
+        for entries in lazy.chunks(1).chain([&fallbacks[..]]).filter(|it| !it.is_empty()) {
+            parts.push(Part::new(entries, MatchKind::LeftmostFirst, &speller, classes)?);
         }
-        contests.push(append_product(&parts, &mut automaton)?);
+        let guarded = group.iter().filter(|it| it.has_guard).map(|it| it.rule).collect();
+        contests.push(Product { parts, guarded, rules }.append_to(&mut automaton)?);
     }
     Some((automaton, contests))
 }
@@ -87,8 +101,10 @@ struct Part {
     dfa: dense::DFA<Vec<u32>>,
     start: StateID,
     rules: Vec<u16>,
-    /// Its one rule, if that is a fallback.
-    fallback: Option<u16>,
+    /// Whether it holds the fallbacks, whose matches end with their line.
+    is_linewise: bool,
+    /// The fallbacks that start by taking the rest of the line. By length they would beat a literal.
+    catch_alls: Vec<u16>,
 }
 
 impl Part {
@@ -111,8 +127,12 @@ impl Part {
             .determinize_size_limit(Some(MAX_MEMORY));
         let dfa = dense::Builder::new().configure(config).build_from_nfa(&nfa).ok()?;
         let start = dfa.start_state(&start::Config::new().anchored(Anchored::Yes)).ok()?;
-        let fallback = entries.iter().find(|entry| entry.is_fallback).map(|entry| entry.rule);
-        Some(Part { dfa, start, fallback, rules: entries.iter().map(|entry| entry.rule).collect() })
+        let is_linewise = entries.iter().any(|entry| entry.is_fallback);
+        let catch_alls =
+            entries.iter().filter(|it| is_linewise && pattern::is_catch_all(it.expression));
+        let catch_alls = catch_alls.map(|entry| entry.rule).collect();
+        let rules = entries.iter().map(|entry| entry.rule).collect();
+        Some(Part { dfa, start, rules, is_linewise, catch_alls })
     }
 
     fn step(&self, mut state: StateID, letter: &str) -> StateID {
@@ -136,59 +156,109 @@ impl Part {
     }
 }
 
-/// Adds a start to `automaton`, from which all `parts` run side by side.
-fn append_product(parts: &[Part], automaton: &mut Automaton) -> Option<Contest> {
-    let letters: Vec<String> =
-        (0..automaton.alphabet.classes).map(|class| alphabet::letter(class).to_string()).collect();
-    let base = automaton.accepts.len();
-    automaton.starts.push(base as u16);
-    let mut contest = Contest::default();
-    let mut states: IndexSet<Vec<StateID>, FxBuildHasher> = IndexSet::default();
-    states.insert(parts.iter().map(|part| part.start).collect());
-    let mut spent: IndexSet<Vec<StateID>, FxBuildHasher> = IndexSet::default();
-    let (mut target, mut previous) = (Vec::new(), (Vec::new(), Dfa::DEAD));
+/// A state of a [`Product`].
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Places {
+    /// The state of each part.
+    states: Vec<StateID>,
+    /// Whether a line has just ended. It is noted only where a part goes by lines.
+    is_past_line: bool,
+}
 
-    while let Some(mut state) = states.get_index(automaton.accepts.len() - base).cloned() {
-        let mut matching: Vec<u16> =
-            parts.iter().zip(&state).flat_map(|(part, &at)| part.matching(at)).collect();
-        matching.sort_unstable();
-        automaton.accepts.push(matching.first().map_or(0, |rule| rule + 1));
-        if automaton.accepts.len() == base + 1 {
-            contest.empty.clone_from(&matching);
+/// The parts of one group, run side by side.
+struct Product {
+    parts: Vec<Part>,
+    /// The rules that have a guard.
+    guarded: FxHashSet<u16>,
+    /// How many rules there are, and so the number of the first chain.
+    rules: usize,
+}
+
+impl Product {
+    /// Adds its states to `automaton`, and a start for them.
+    fn append_to(&self, automaton: &mut Automaton) -> Option<Contest> {
+        let letters: Vec<String> = (0..automaton.alphabet.classes)
+            .map(|class| alphabet::letter(class).to_string())
+            .collect();
+        let has_lines = self.parts.iter().any(|part| part.is_linewise);
+        let line_end = has_lines.then(|| usize::from(automaton.alphabet.ascii[usize::from(b'\n')]));
+        let base = automaton.accepts.len();
+        automaton.starts.push(base as u16);
+        let mut contest = Contest::default();
+        let mut known: IndexSet<Places, FxBuildHasher> = IndexSet::default();
+        known.insert(Places {
+            states: self.parts.iter().map(|it| it.start).collect(),
+            is_past_line: false,
+        });
+        let mut spent: FxHashSet<Places> = FxHashSet::default();
+        let (mut target, mut previous) = (Places::default(), (Places::default(), Dfa::DEAD));
+
+        while let Some(mut places) = known.get_index(automaton.accepts.len() - base).cloned() {
+            let matching = self.finish_matches(&mut places);
+            if automaton.accepts.len() == base {
+                contest.empty.clone_from(&matching);
+            }
+            let accepted = self.accept(&matching, &mut contest, automaton);
+            automaton.accepts.push(accepted.map_or(0, |rule| rule + 1));
+
+            for (class, letter) in letters.iter().enumerate() {
+                target.states.clear();
+                let states = self.parts.iter().zip(&places.states);
+                target.states.extend(states.map(|(part, &at)| part.step(at, letter)));
+                target.is_past_line = line_end == Some(class);
+                if target != previous.0 {
+                    let mut states = self.parts.iter().zip(&target.states);
+                    let number = match known.get_index_of(&target) {
+                        Some(index) => base + index,
+                        None if spent.contains(&target) => usize::from(Dfa::DEAD),
+                        None if states.all(|(part, &at)| part.is_spent(at, &letters)) => {
+                            spent.insert(target.clone());
+                            usize::from(Dfa::DEAD)
+                        }
+                        None => base + known.insert_full(target.clone()).0,
+                    };
+                    previous = (target.clone(), number as u16);
+                }
+                automaton.transitions.push(previous.1);
+            }
+            let count = base + known.len();
+            if count.max(automaton.chains.len()) > MAX_STATES
+                || count * letters.len() * self.parts.len() > MAX_TRANSITIONS
+            {
+                return None;
+            }
         }
-        contest.record(&matching);
-        for (part, at) in parts.iter().zip(&mut state) {
-            if part.fallback.zip(matching.first()).is_some_and(|(own, &winner)| winner < own) {
+        Some(contest)
+    }
+
+    /// The rules that match at `places`, the best first. Parts that must not go on are ended.
+    fn finish_matches(&self, places: &mut Places) -> Vec<u16> {
+        let states = self.parts.iter().zip(&places.states);
+        let mut matching: Vec<u16> = states.flat_map(|(part, &at)| part.matching(at)).collect();
+        matching.sort_unstable();
+        for (part, at) in self.parts.iter().zip(&mut places.states).filter(|it| it.0.is_linewise) {
+            let own = part.matching(*at).next();
+            let is_beaten =
+                own.is_some_and(|own| matching[0] < own && part.catch_alls.contains(&own));
+            if places.is_past_line || is_beaten {
                 *at = StateID::ZERO; // The dead state.
             }
         }
-
-        for letter in &letters {
-            target.clear();
-            target.extend(parts.iter().zip(&state).map(|(part, &at)| part.step(at, letter)));
-            if target != previous.0 {
-                let number = match states.get_index_of(&target) {
-                    Some(index) => base + index,
-                    None if spent.contains(&target) => usize::from(Dfa::DEAD),
-                    None if parts
-                        .iter()
-                        .zip(&target)
-                        .all(|(part, &at)| part.is_spent(at, &letters)) =>
-                    {
-                        spent.insert(target.clone());
-                        usize::from(Dfa::DEAD)
-                    }
-                    None => base + states.insert_full(target.clone()).0,
-                };
-                previous.0.clone_from(&target);
-                previous.1 = number as u16;
-            }
-            automaton.transitions.push(previous.1);
-        }
-        let count = base + states.len();
-        if count > MAX_STATES || count * letters.len() * parts.len() > MAX_TRANSITIONS {
-            return None;
-        }
+        matching
     }
-    Some(contest)
+
+    /// The rule or the chain that is accepted where the rules `matching` match.
+    fn accept(
+        &self,
+        matching: &[u16],
+        contest: &mut Contest,
+        automaton: &mut Automaton,
+    ) -> Option<u16> {
+        let guarded = matching.iter().take_while(|rule| self.guarded.contains(rule)).count();
+        let (winners, losers) = matching.split_at(matching.len().min(guarded + 1));
+        contest.record(winners, losers);
+        matching[..guarded].iter().rfold(matching.get(guarded).copied(), |otherwise, &rule| {
+            Some((self.rules + automaton.chains.insert_full((rule, otherwise)).0) as u16)
+        })
+    }
 }

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::table::Table;
 use super::tokens::Tokens;
 use super::walk::{descendants, items_of, symbol_of};
+use crate::model::surroundings::Surroundings;
 use crate::model::top_down::{self, Class, LeftRecursion, Node, Reporting};
 use crate::model::{Alternative, Item, Name, Repeat, Rule, Spec, Term};
 use crate::{Diagnostics, suggest};
@@ -33,7 +34,11 @@ pub(super) struct Compiler<'a, 'd> {
 }
 
 impl<'a, 'd> Compiler<'a, 'd> {
-    pub(super) fn new(spec: &'a Spec, diagnostics: &'d mut Diagnostics) -> Self {
+    pub(super) fn new(
+        spec: &'a Spec,
+        surroundings: &Surroundings,
+        diagnostics: &'d mut Diagnostics,
+    ) -> Self {
         let mut rules = IndexMap::<_, Vec<_>>::new();
         for rule in &spec.grammar.rules {
             let items = descendants(items_of(&rule.alternatives), |_| true);
@@ -46,7 +51,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
             }
         }
         let mut table = Table::default();
-        let tokens = Tokens::new(&spec.lexicon, &mut table, diagnostics);
+        let tokens = Tokens::new(&spec.lexicon, surroundings, &mut table, diagnostics);
         let (nodes, leaves, compiled, pending, trim) = Default::default();
         Compiler { spec, diagnostics, table, tokens, rules, nodes, leaves, compiled, pending, trim }
     }
@@ -84,7 +89,10 @@ impl<'a, 'd> Compiler<'a, 'd> {
     }
 
     pub(super) fn after_skip(&mut self, expr: ExprId) -> ExprId {
-        self.table.sequence(self.tokens.skip.into_iter().chain([expr]))
+        let bare =
+            if let Expr::Token(_, item) = self.table.exprs[expr as usize] { item } else { expr };
+        let skip = self.tokens.skip.filter(|_| self.tokens.touching != Some(bare));
+        self.table.sequence(skip.into_iter().chain([expr]))
     }
 
     /// Compiles the bodies of all rules that have been named.

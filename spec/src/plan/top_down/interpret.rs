@@ -1,6 +1,6 @@
 //! Runs a planned top-down parser, and builds the interpreter's tree.
 
-use pleach_framework::top_down::{ExprId, Matcher};
+use pleach_framework::top_down::{ExprId, Matcher, parse_laid_out};
 
 use super::Parser;
 use crate::interpret::{NodeId, Parsed, Tree, Value};
@@ -14,7 +14,14 @@ impl Parser {
 }
 
 pub(super) fn parse(parser: &Parser, grammar: &TreeGrammar, start: ExprId, text: &str) -> Parsed {
-    let derivation = match Matcher::new(&parser.table, text).parse(start) {
+    let matched = match parser.layout() {
+        Some(layout) => {
+            let names = layout.names.each_ref().map(String::as_str);
+            parse_laid_out(&parser.table, start, layout.scanner.tokens(text), names)
+        }
+        None => Matcher::new(&parser.table, text).parse(start),
+    };
+    let derivation = match matched {
         Ok(derivation) => derivation,
         Err(error) => return Parsed { diagnostics: vec![*error], ..Parsed::default() },
     };

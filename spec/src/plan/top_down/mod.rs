@@ -22,6 +22,7 @@ mod derived;
 mod empty_rounds;
 mod explicit;
 mod interpret;
+mod layout;
 mod listing;
 mod order;
 mod stand_ins;
@@ -32,9 +33,11 @@ mod walk;
 use pleach_framework::top_down::{Expr, ExprId, Recipe};
 
 use crate::Diagnostics;
+use crate::model::surroundings::Surroundings;
 use crate::model::{Algorithm, Spec, TokenValue};
 use crate::tree::{SymbolId, TreeGrammar};
 use compile::Compiler;
+pub use layout::LayoutScanner;
 
 /// A planned top-down parser.
 #[derive(Debug, Default)]
@@ -53,6 +56,8 @@ pub struct Parser {
     pub descent: Option<ll::Grammar>,
     /// Whether the root only gathers the nodes that the grammar names.
     has_artificial_root: bool,
+    layout: Option<Box<LayoutScanner>>,
+    one_skip: Option<ExprId>,
 }
 
 /// Where parsing may start.
@@ -67,6 +72,18 @@ pub struct Start {
 }
 
 impl Parser {
+    /// What finds the layout of a text, if the grammar has one.
+    #[doc(hidden)]
+    pub fn layout(&self) -> Option<&LayoutScanner> {
+        self.layout.as_deref()
+    }
+
+    /// What matches one piece of skipped text, if any is skipped.
+    #[doc(hidden)]
+    pub fn one_skip(&self) -> Option<ExprId> {
+        self.one_skip
+    }
+
     /// The rules as the parser runs them.
     pub fn show_rules(&self) -> String {
         self.descent.as_ref().map_or_else(|| listing::rules(&self.table), ll::Grammar::to_string)
@@ -83,8 +100,18 @@ impl Parser {
 
 /// Makes the tree grammar and, if the grammar is sound, its parser.
 pub fn plan(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Option<Parser>)> {
+    plan_with(spec, &Surroundings::default(), diagnostics)
+}
+
+/// As [`plan`], for a parser that also heeds `surroundings`.
+#[doc(hidden)]
+pub fn plan_with(
+    spec: &Spec,
+    surroundings: &Surroundings,
+    diagnostics: &mut Diagnostics,
+) -> Option<(TreeGrammar, Option<Parser>)> {
     let errors = diagnostics.error_count();
-    let mut compiler = Compiler::new(spec, diagnostics);
+    let mut compiler = Compiler::new(spec, surroundings, diagnostics);
     if spec.grammar.algorithm == Algorithm::Peg {
         order::check(&mut compiler);
     }
@@ -98,9 +125,13 @@ pub fn plan(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, 
     };
     parser.script = script::plan(&mut compiler, &parser.starts);
     compiler.compile_pending();
+    parser.one_skip = compiler.tokens.one_skip;
     let mut table = compiler.table;
     if diagnostics.error_count() == errors {
         checks::check(&mut table, spec.top_down.left_recursion, diagnostics);
+    }
+    if diagnostics.error_count() == errors {
+        parser.layout = layout::plan(spec, surroundings, diagnostics).map(Box::new);
     }
     parser.table = table.exprs;
     Some((tree, (diagnostics.error_count() == errors).then_some(parser)))

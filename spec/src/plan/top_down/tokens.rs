@@ -1,6 +1,6 @@
 //! The lexicon without a scanner: each token is an expression, matched where the grammar asks.
 
-use pleach_framework::top_down::{Expr, ExprId, Pattern};
+use pleach_framework::top_down::{Expr, ExprId, MARKS, Pattern};
 use pleach_framework::{Diagnostic, Span};
 use regex_automata::dfa::{Automaton, StartKind, dense};
 use regex_automata::nfa::thompson;
@@ -9,11 +9,13 @@ use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::Hir;
 use rustc_hash::FxHashMap;
 
+use super::layout::marked_tokens;
 use super::table::Table;
 use crate::Diagnostics;
+use crate::model::surroundings::{Surroundings, TOUCHING};
 use crate::model::top_down::Class;
 use crate::model::{self, Continuation, Lexicon, Literal, ScanRule};
-use crate::plan::scanner::{of_literal, of_regex};
+use crate::plan::scanner::{of_forbidden, of_literal, of_regex};
 
 /// The most memory that the automaton of one token may take while it is built.
 const MAX_BYTES: usize = 16 << 20;
@@ -21,14 +23,25 @@ const MAX_BYTES: usize = 16 << 20;
 pub(super) struct Tokens {
     /// What is dropped before each terminal, if anything is.
     pub(super) skip: Option<ExprId>,
+    /// One piece of that.
+    pub(super) one_skip: Option<ExprId>,
+    /// What matches where nothing is skipped, if the grammar asks for that.
+    pub(super) touching: Option<ExprId>,
     named: FxHashMap<String, ExprId>,
+    /// The literals that layout can add, with what matches each.
+    implied: FxHashMap<String, ExprId>,
     /// The tokens' automata, which tell where a keyword is only the start of a longer word.
     patterns: Vec<Pattern>,
     ignore_case: bool,
 }
 
 impl Tokens {
-    pub(super) fn new(lexicon: &Lexicon, table: &mut Table, diagnostics: &mut Diagnostics) -> Self {
+    pub(super) fn new(
+        lexicon: &Lexicon,
+        surroundings: &Surroundings,
+        table: &mut Table,
+        diagnostics: &mut Diagnostics,
+    ) -> Self {
         let needs_scanner = (lexicon.modes.iter().map(|mode| mode.span))
             .chain(lexicon.token_source.iter().map(model::Code::span))
             .chain(lexicon.rules.iter().filter(|it| !it.actions.is_empty()).map(|it| it.span));
@@ -39,28 +52,32 @@ impl Tokens {
                 .push(error.help("each token is matched only where the grammar asks for it"));
         }
         let ignore_case = lexicon.ignore_case;
-        let mut tokens =
-            Tokens { skip: None, named: FxHashMap::default(), patterns: Vec::new(), ignore_case };
+        let (skip, one_skip, touching, named, implied, patterns) = Default::default();
+        let mut tokens = Tokens { skip, one_skip, touching, named, implied, patterns, ignore_case };
         let mut by_token = FxHashMap::<Option<&str>, Vec<&ScanRule>>::default();
         for rule in &lexicon.rules {
             by_token.entry(rule.token.as_ref().map(|name| &*name.text)).or_default().push(rule);
         }
+        let mut skips = Vec::new();
         if let Some(rules) = by_token.get(&None) {
-            let one = tokens.any_of(rules, table, diagnostics);
-            let all = table.repeat(one, 0, None);
-            tokens.skip = Some(table.add(Expr::Quiet(all)));
+            skips.push(tokens.any_of(rules, surroundings, table, diagnostics));
             tokens.patterns.clear();
         }
+        tokens.add_skips(skips, surroundings, table);
+        let added = Vec::from_iter(surroundings.layout.iter().flat_map(|layout| layout.added()));
         for token in &lexicon.tokens {
             let name = &token.name;
             let rules = by_token.get(&Some(&*name.text)).map_or(&[][..], Vec::as_slice);
-            if rules.is_empty() && lexicon.token_source.is_none() {
+            if rules.is_empty()
+                && lexicon.token_source.is_none()
+                && !added.iter().any(|it| it.name.text == name.text)
+            {
                 diagnostics.push(Diagnostic::error(
                     name.span,
                     format!("the token `{name}` has no pattern"),
                 ));
             }
-            let matcher = tokens.any_of(rules, table, diagnostics);
+            let matcher = tokens.any_of(rules, surroundings, table, diagnostics);
             tokens.named.insert(name.text.clone(), matcher);
         }
         for token in &lexicon.tokens {
@@ -75,7 +92,54 @@ impl Tokens {
                 .named
                 .insert(token.name.text.clone(), table.add(Expr::Named(shown.into(), matcher)));
         }
+        tokens.add_marks(lexicon, surroundings, table);
         tokens
+    }
+
+    /// Makes what is dropped of the declared `skips` and the layout's continuations.
+    fn add_skips(
+        &mut self,
+        mut skips: Vec<ExprId>,
+        surroundings: &Surroundings,
+        table: &mut Table,
+    ) {
+        let continuations = surroundings.layout.iter().flat_map(|layout| &layout.continuations);
+        skips.extend(continuations.map(|text| table.text(&format!("{text}\n"), false)));
+        if !skips.is_empty() {
+            let one = table.choice(skips.iter().copied());
+            self.one_skip = Some(one);
+            let all = table.repeat(one, 0, None);
+            self.skip = Some(table.add(Expr::Quiet(all)));
+        }
+        if surroundings.has_touching {
+            let one = table.choice(skips);
+            let none = table.add(Expr::Not(one));
+            self.touching = Some(table.add(Expr::Named("no space here".into(), none)));
+        }
+    }
+
+    /// Lets each token of the layout also match the mark that stands for it.
+    fn add_marks(&mut self, lexicon: &Lexicon, surroundings: &Surroundings, table: &mut Table) {
+        let added =
+            surroundings.layout.iter().flat_map(|it| marked_tokens(it).into_iter().zip(MARKS));
+        for (terminal, mark) in added.filter_map(|(terminal, mark)| Some((terminal?, mark))) {
+            let text = &terminal.name.text;
+            let token = lexicon.tokens.iter().find(|token| match terminal.is_literal {
+                true => token.alias.as_ref() == Some(text),
+                false => token.name.text == *text,
+            });
+            let written = match token {
+                Some(token) => self.named[&token.name.text],
+                None => self.literal(&Literal { text: text.clone(), ignore_case: false }, table),
+            };
+            let mark = table.text(mark, false);
+            let either = table.choice([mark, written]);
+            let shown = if terminal.is_literal { format!("`{text}`") } else { text.clone() };
+            let matcher = table.add(Expr::Named(shown.into(), either));
+            self.named.extend(token.map(|token| (token.name.text.clone(), matcher)));
+            let spelling = token.map_or(Some(text), |token| token.alias.as_ref());
+            self.implied.extend(spelling.map(|spelling| (spelling.clone(), matcher)));
+        }
     }
 
     pub(super) fn named(&self, name: &str) -> Option<ExprId> {
@@ -83,6 +147,10 @@ impl Tokens {
     }
 
     pub(super) fn literal(&self, literal: &Literal, table: &mut Table) -> ExprId {
+        let touching = self.touching.filter(|_| *literal == TOUCHING);
+        if let Some(special) = touching.or_else(|| self.implied.get(&literal.text).copied()) {
+            return special;
+        }
         let text = table.text(&literal.text, literal.ignore_case || self.ignore_case);
         let Some(boundary) = self.boundary(&literal.text, table) else { return text };
         let whole = table.sequence([text, boundary]);
@@ -109,10 +177,11 @@ impl Tokens {
         Some(table.add(Expr::Not(next)))
     }
 
-    /// The rules with a continuation in order, or else the longest match of the others.
+    /// The rules with a continuation or a guard in order, or else the longest match of the others.
     fn any_of(
         &mut self,
         rules: &[&ScanRule],
+        surroundings: &Surroundings,
         table: &mut Table,
         diagnostics: &mut Diagnostics,
     ) -> ExprId {
@@ -130,7 +199,13 @@ impl Tokens {
                 diagnostics
                     .push(Diagnostic::error(rule.span, "this pattern matches the empty text"));
             }
+            let guard = (surroundings.forbidden_after(rule.span))
+                .and_then(|forbidden| of_forbidden(forbidden, rule.span, diagnostics))
+                .and_then(|forbidden| automaton(&forbidden, rule.span, diagnostics))
+                .map(|forbidden| table.add(Expr::Pattern(forbidden)))
+                .map(|forbidden| table.add(Expr::Not(forbidden)));
             let rest = match &rule.continuation {
+                None if guard.is_some() => None,
                 None => {
                     plain.push(head);
                     continue;
@@ -144,7 +219,7 @@ impl Tokens {
             };
             let head =
                 automaton(&head, rule.span, diagnostics).map(|it| table.add(Expr::Pattern(it)));
-            choices.push(table.sequence(head.into_iter().chain(rest)));
+            choices.push(table.sequence(head.into_iter().chain(guard).chain(rest)));
         }
         if !plain.is_empty()
             && let Some(pattern) = automaton(&Hir::alternation(plain), rules[0].span, diagnostics)

@@ -153,6 +153,8 @@ fn add_rule(lexicon: &mut Lexicon, usage: &Usage, code: &Code, mode: &Option<Nam
             Action::Pop => rule.actions.push(ScanAction::Pop),
         }
     }
+    // Anglr reads line by line, and takes the first rule that matches.
+    lexicon.fallbacks.push(lexicon.rules.len());
     lexicon.rules.push(rule);
 }
 
@@ -178,15 +180,8 @@ pub(super) fn scan_spellings(lexicon: &mut Lexicon, mentioned: &Mentioned) {
             rules.push(plain_rule(Some(name.clone()), spelling, name.span));
         }
     }
+    lexicon.fallbacks.iter_mut().for_each(|place| *place += rules.len());
     lexicon.rules.splice(0..0, rules);
-}
-
-/// Whether the rule starts by taking the rest of the line. By length it would beat every other, so
-/// it is meant for where none of those before it matches.
-fn is_catch_all(rule: &ScanRule) -> bool {
-    let Pattern::Regex(code) = &rule.pattern else { return false };
-    let start = code.text().trim_start_matches("(?i)").trim_start_matches(['(', '?', ':']);
-    start.starts_with(".+") || start.starts_with(".*")
 }
 
 /// Adds one file's lexicon to that of the specification.
@@ -199,9 +194,7 @@ pub(super) fn append(own: Lexicon, all: &mut Lexicon) {
             None => all.tokens.push(token),
         }
     }
-    for rule in own.rules {
-        all.fallbacks.extend(is_catch_all(&rule).then_some(all.rules.len()));
-        all.rules.push(rule);
-    }
+    all.fallbacks.extend(own.fallbacks.iter().map(|place| all.rules.len() + place));
+    all.rules.extend(own.rules);
     all.modes.extend(own.modes);
 }

@@ -43,8 +43,7 @@ pub(super) fn translate(
 impl<'a> Translator<'a> {
     fn pattern(&mut self, pattern: &'a Name) -> Result<(), Fault> {
         self.work += pattern.text.len();
-        // Every match starts where the scanner stands, so a leading anchor says nothing.
-        let mut at = usize::from(self.classes == 0 && pattern.text.starts_with('^'));
+        let mut at = 0;
         while at < pattern.text.len() {
             let rest = &pattern.text[at..];
             let span = |length: usize| {
@@ -98,12 +97,15 @@ impl<'a> Translator<'a> {
         let first = rest.chars().next().unwrap_or_default();
         let escaped = |length| (length, Some(format!("\\{first}")));
         match (first, self.classes > 0) {
-            ('\\', in_class) => escape(rest, in_class),
+            // Each line is matched by itself, so it starts where the text does.
+            ('^', false) => (1, Some("(?m:^)".to_owned())),
+            ('\\', false) if rest.starts_with("\\A") => (2, Some("(?m:^)".to_owned())),
             ('[', false) => {
                 self.classes += 1;
                 let length = if rest.starts_with("[^") { 2 } else { 1 };
                 (length + usize::from(rest[length..].starts_with(']')), None)
             }
+            ('\\', in_class) => escape(rest, in_class),
             ('-', true) if rest.starts_with("-[") => {
                 self.classes += 1;
                 (2, Some("--[".to_owned()))
