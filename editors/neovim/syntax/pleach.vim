@@ -8,6 +8,7 @@ syntax match pleachKeyword /^\s*\zs\%(language\|module\|include\|extend\|use\|ru
 syntax match pleachKeyword /^\s*\zs\%(ignore_case\|token_source\|start\|parser\|precedence\|map\)\>/
 syntax match pleachKeyword /^\s*\zs\%(chain\|role\|symbol\|rule\|output_despite_errors\|dependency\)\>/
 syntax match pleachKeyword /\.\@1<!\<\%(pub\|syn\|inh\|collect\|is\|at\|after\|tree\|listof\|as\)\ze\s\+[[:alpha:]$]/
+syntax match pleachKeyword /\.\@1<!\<later\ze\s*{/
 syntax keyword pleachKeyword circular on_cycle let if else match for in while return fn const struct enum impl
 syntax keyword pleachBuiltin self head tail cx including constituent constituents
 syntax match pleachType /\<\u\w*/
