@@ -7,6 +7,8 @@ use pleach_framework::{MessageStyle, Renderer};
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::read::Options;
 
+use crate::inputs::FileArguments;
+
 /// Turns one specification into a whole translator in Rust.
 #[derive(Parser)]
 #[command(
@@ -65,22 +67,29 @@ pub(crate) enum Command {
     /// Build the translator, or take it from the cache, and run it
     #[command(after_help = "Examples:
   pleach run calc.pleach input.calc
-  echo '1 + 2;' | pleach run calc.pleach")]
+  echo '1 + 2;' | pleach run calc.pleach
+  pleach run units.pleach -I lib -o out main.unit @more.txt")]
     Run {
         #[command(flatten)]
         translator: TranslatorArguments,
-        /// The input; standard input if missing or `-`
-        input: Option<PathBuf>,
+        /// The inputs, or `@LISTFILE` with a path on each line; standard input if missing or `-`
+        #[arg(value_name = "FILE")]
+        inputs: Vec<PathBuf>,
+        /// Write output files into this folder, and not to standard output
+        #[arg(short, value_name = "DIR", value_hint = ValueHint::DirPath)]
+        output: Option<PathBuf>,
         /// Optimise the translator, as `build` does
         #[arg(long)]
         release: bool,
         /// Be a language server for the translator's language, instead of translating
-        #[arg(long, conflicts_with = "input")]
+        #[arg(long, conflicts_with = "inputs")]
         lsp: bool,
         #[command(flatten)]
         editor: EditorArguments,
+        #[command(flatten)]
+        files: FileArguments,
     },
-    /// Build the translator as an optimised program, run as `EXE [INPUT]`
+    /// Build the translator as an optimised program, run as `EXE [FILE]...`
     #[command(after_help = "Examples:
   pleach build calc.pleach -o calc && ./calc input.calc
   pleach build oberon0.pleach --lsp -o oberon0")]
@@ -116,12 +125,14 @@ Examples:
     Test {
         #[command(flatten)]
         translator: TranslatorArguments,
-        /// Inputs, or folders of them [default: `tests` beside SPEC]
+        /// Inputs, folders of them, or `@LISTFILE` [default: `tests` beside SPEC]
         #[arg(value_name = "PATH")]
         paths: Vec<PathBuf>,
         /// Take the actual results as the expected ones
         #[arg(long)]
         bless: bool,
+        #[command(flatten)]
+        files: FileArguments,
     },
     /// Write a web page that shows a specification, and an input's tree and attribute values
     #[command(after_help = "Examples:
@@ -130,11 +141,14 @@ Examples:
     Explore {
         #[command(flatten)]
         spec: SpecArguments,
-        /// The input; standard input if `-`, none if missing
-        input: Option<PathBuf>,
+        /// The inputs, of which the page shows the first; standard input if `-`, none if missing
+        #[arg(value_name = "FILE")]
+        inputs: Vec<PathBuf>,
         /// The page to write
         #[arg(short, long, value_name = "PAGE")]
         output: PathBuf,
+        #[command(flatten)]
+        files: FileArguments,
     },
     /// Start a Cargo project with a small working language
     #[command(after_help = "Example:\n  pleach new sums && cd sums && cargo test")]

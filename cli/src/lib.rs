@@ -5,6 +5,7 @@ mod bundle;
 mod cache;
 mod commands;
 mod explore;
+mod inputs;
 mod json_messages;
 mod lsp;
 mod specification;
@@ -15,11 +16,8 @@ use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
 use pleach_framework::describe_io_error;
 use pleach_framework::program::Status;
-
-use arguments::Arguments;
 
 /// Room for the passes that recurse as deeply as a specification may nest.
 const STACK_BYTES: usize = 64 << 20;
@@ -50,7 +48,7 @@ fn cannot(action: impl Display, path: &Path) -> impl FnOnce(io::Error) -> Failur
 
 /// Does what the command line says.
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = inputs::parse_command_line();
     let run = || match commands::run(&arguments) {
         Ok(status) => status,
         Err(Failure::Reported) => Status::Errors,

@@ -17,6 +17,7 @@ mod tree;
 mod visitor;
 mod writer;
 
+use pleach_spec::attribute::interface::Interface;
 use pleach_spec::model::Spec;
 use pleach_spec::{Engine, Language, Plan, PlanAdditions, Planned};
 
@@ -47,7 +48,8 @@ fn modules(spec: &Language, plan: &Plan, _additions: &PlanAdditions) -> Vec<Gene
         }
         Engine::TopDown(parser) => files.extend(top_down::generate(spec, parser, &layout)),
     }
-    files.extend(evaluator::generate(spec, &plan.evaluation, &layout));
-    files.push(root::generate(spec, &files));
+    let interface = Interface::of(&plan.evaluation.grammar, &spec.helpers);
+    files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
+    files.push(root::generate(spec, &files, interface.is_some()));
     files
 }

@@ -14,6 +14,7 @@ struct Root<'a> {
     has_evaluator: bool,
     has_language_server: bool,
     has_later_phase: bool,
+    has_imports: bool,
     /// The function that the program translates with.
     translate: &'a str,
 }
@@ -25,7 +26,7 @@ struct Module<'a> {
 }
 
 /// `mod.rs`, which declares `files`.
-pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile]) -> GeneratedFile {
+pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile], has_imports: bool) -> GeneratedFile {
     let names = files.iter().filter_map(|file| file.name.strip_suffix(".rs"));
     let modules: Vec<Module> = names.filter(|name| !name.contains('/')).map(module).collect();
     let has_evaluator = modules.iter().any(|module| module.name == "evaluator");
@@ -42,6 +43,7 @@ pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile]) -> GeneratedFile {
         has_evaluator,
         has_language_server,
         has_later_phase,
+        has_imports,
         translate,
     };
     writer.lines(root.to_string());

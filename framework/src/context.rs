@@ -3,13 +3,14 @@
 mod later;
 
 use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::fmt::{self, Display, Write};
 use std::rc::Rc;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
+use crate::files::Session;
 use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, SymbolId};
 
 pub(crate) use later::StreamEnded;
@@ -29,6 +30,7 @@ pub struct Context<'t> {
     indexing: Cell<bool>,
     review: Cell<Option<Review>>,
     states: RefCell<Vec<Rc<dyn Any>>>,
+    session: OnceCell<Box<Session<'t>>>,
 }
 
 impl<'t> Context<'t> {
@@ -52,6 +54,7 @@ impl<'t> Context<'t> {
             indexing: Cell::new(false),
             review: Cell::new(None),
             states: RefCell::default(),
+            session: OnceCell::new(),
         }
     }
 
@@ -120,6 +123,12 @@ impl<'t> Context<'t> {
             self.states.borrow_mut().push(made.clone());
             made
         })
+    }
+
+    /// What it knows of the other files of its program.
+    #[inline]
+    pub(crate) fn session(&self) -> &Session<'t> {
+        self.session.get_or_init(Box::default)
     }
 
     /// Whether an editor is asking, so that definitions and uses should be recorded.

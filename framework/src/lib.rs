@@ -17,6 +17,7 @@ mod token;
 
 pub mod eli;
 pub mod evaluate;
+pub mod files;
 #[cfg(feature = "lsp")]
 pub mod lsp;
 pub mod memory;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::evaluate::panics;
+use crate::files::FilesProgram;
 use crate::{
     Diagnostic, MessageStyle, Outcome, Renderer, Source, describe_io_error, escape_controls,
 };
@@ -27,20 +28,6 @@ macro_rules! include_translator {
         }
     };
 }
-
-const USAGE: &str = "[OPTIONS] [INPUT]
-
-Translates INPUT, or standard input if INPUT is missing or `-`.
-
-Options:
-      --color <auto|always|never>    When messages have colour
-      --message-format <human|json>  How messages are written
-      --max-messages <COUNT>         How many messages are shown; 0 for all
-      --lsp                          Be a language server, if built as one
-  -h, --help                         Print help
-
-Exit status: 0 fine, 1 the input has errors, 2 wrong usage or an unreadable file.
-";
 
 const NO_SERVER: &str = "this program was built without a language server
 Build it with `pleach build --lsp`, or with the option `lsp` in `build.rs`.";
@@ -77,11 +64,11 @@ pub struct Program {
 pub(crate) type ReadFile = fn(&Path) -> io::Result<Source>;
 
 #[derive(Default)]
-struct Arguments {
+pub(crate) struct Arguments {
     input: Option<PathBuf>,
-    renderer: Renderer,
-    wants_help: bool,
-    wants_server: bool,
+    pub renderer: Renderer,
+    pub wants_help: bool,
+    pub wants_server: bool,
 }
 
 impl Program {
@@ -101,26 +88,22 @@ impl Program {
 
     /// As [`Program::main`], with how to read a file and what to do for `--lsp`.
     pub(crate) fn main_with(&self, read: ReadFile, serve: impl FnOnce() -> Status) -> ExitCode {
-        let status = match parse_arguments(std::env::args_os().skip(1)) {
-            Ok(arguments) if arguments.wants_server && !arguments.wants_help => serve(),
-            Ok(arguments) => self.run(&arguments, read).unwrap_or_else(|failure| {
-                arguments.renderer.report_failure(&failure);
-                Status::Trouble
-            }),
-            Err(fault) => {
-                let renderer = Renderer { style: MessageStyle::for_stderr(), ..Default::default() };
-                renderer.report_failure(&format!("{fault}\n\nUsage: {} {USAGE}", self.name));
-                Status::Trouble
-            }
+        let is_list = |input: &PathBuf| input.to_string_lossy().starts_with('@') && !input.exists();
+        let arguments = parse_arguments(std::env::args_os().skip(1)).ok().filter(|arguments| {
+            !(arguments.wants_help || arguments.wants_server || arguments.input.iter().any(is_list))
+        });
+        // One input is translated where it lies. All else is the business of the whole command line.
+        let Some(arguments) = arguments else {
+            return FilesProgram::of(self).main_with(|_| serve());
         };
+        let status = self.run(&arguments, read).unwrap_or_else(|failure| {
+            arguments.renderer.report_failure(&failure);
+            Status::Trouble
+        });
         status.into()
     }
 
     fn run(&self, arguments: &Arguments, read: ReadFile) -> Result<Status, String> {
-        if arguments.wants_help {
-            write_output(|out| write!(out, "Usage: {} {USAGE}", self.name))?;
-            return Ok(Status::Fine);
-        }
         let source =
             read_input_with(arguments.input.as_deref(), read)?.with_tab_stop(self.tab_stop);
         let outcome = (self.translate)(&source);
@@ -131,7 +114,7 @@ impl Program {
     }
 }
 
-fn refuse_to_serve() -> Status {
+pub(crate) fn refuse_to_serve() -> Status {
     let renderer = Renderer { style: MessageStyle::for_stderr(), ..Default::default() };
     renderer.report_failure(NO_SERVER);
     Status::Trouble
@@ -198,7 +181,9 @@ pub fn trace_panics(origins: &'static str) {
     }));
 }
 
-fn parse_arguments(mut words: impl Iterator<Item = OsString>) -> Result<Arguments, String> {
+pub(crate) fn parse_arguments(
+    mut words: impl Iterator<Item = OsString>,
+) -> Result<Arguments, String> {
     let mut arguments = Arguments::default();
     let (mut style, mut is_json, mut takes_options) = (MessageStyle::for_stderr(), false, true);
     let mut editor_option = None;

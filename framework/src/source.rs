@@ -28,6 +28,8 @@ pub struct Source {
     text: Text,
     warning: Option<Diagnostic>,
     tab_stop: u32,
+    /// Whether other texts are translated beside it, so that the standard streams are not its own.
+    pub(crate) is_one_of_many: bool,
     /// Made when the first position is asked for, which a faultless translation never does.
     lines: OnceLock<LineIndex>,
     /// Set by the parser of a language that has line markers.
@@ -57,7 +59,7 @@ impl Source {
 
     fn of(name: String, text: Text) -> Self {
         let (lines, markers) = Default::default();
-        Source { name, text, warning: None, tab_stop: 1, lines, markers }
+        Source { name, text, warning: None, tab_stop: 1, is_one_of_many: false, lines, markers }
     }
 
     /// Decodes `bytes`: UTF-8, UTF-16 or UTF-32 by its byte-order mark, or else Windows-1252.

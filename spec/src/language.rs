@@ -53,6 +53,8 @@ pub struct Additions {
     pub(crate) first_use: Option<Span>,
     /// Layout, comments and what may follow a token.
     pub surroundings: crate::model::surroundings::Surroundings,
+    /// The options of the translator's command line.
+    pub options: Vec<crate::model::DeclaredOption>,
     /// The crates that computations use.
     pub dependencies: Vec<crate::model::Dependency>,
 }

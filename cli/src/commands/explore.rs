@@ -2,17 +2,17 @@
 
 use std::fs;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use pleach_framework::Renderer;
 use pleach_framework::program::{self, Status};
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::{Diagnostics, Language, Plan};
 
 use super::replace_file;
-use crate::arguments::{SpecArguments, TranslatorArguments};
+use crate::arguments::{Messages, SpecArguments, TranslatorArguments};
 use crate::cache::{Cache, Profile};
 use crate::explore::{self, HEADER, Run};
+use crate::inputs::FileArguments;
 use crate::specification::Specification;
 use crate::{Failure, Result, token_source};
 
@@ -21,12 +21,19 @@ const MAX_INPUT_BYTES: usize = 2 << 20;
 
 pub(super) fn run(
     arguments: &SpecArguments,
-    input: Option<&Path>,
+    (words, files): (&[PathBuf], &FileArguments),
     output: &Path,
-    renderer: Renderer,
+    messages: &Messages,
 ) -> Result<Status> {
+    let renderer = messages.renderer();
     check_replaceable(output)?;
     let mut specification = Specification::read(arguments, renderer)?;
+    let inputs = files.inputs(words, &specification.spec);
+    let paths = inputs.paths()?;
+    let first = paths.first().map(|path| inputs.find(path));
+    let input = first.as_deref();
+    // The page shows one file. What concerns others, the translator tells by itself.
+    let has_more = paths.len() > 1 || files.depfile.is_some();
     let source = input.map(|path| program::read_input(Some(path))).transpose()?;
     let source = source.map(|it| it.with_tab_stop(specification.spec.tab_stop.unwrap_or(1)));
     if let Some(source) = source.as_ref().filter(|source| source.text().len() > MAX_INPUT_BYTES) {
@@ -38,7 +45,7 @@ pub(super) fn run(
     // The faults and warnings are reported once, by whichever way the plan is made again.
     let plan = plan_into(&specification.spec, &mut Diagnostics::default());
     let (plan, translator) = match plan {
-        Some(plan) if source.is_some() && needs_rust(&specification, &plan) => {
+        Some(plan) if source.is_some() && (has_more || needs_rust(&specification, &plan)) => {
             let inspected = TranslatorArguments::inspected(arguments.clone());
             let cache = Cache::open(renderer)?;
             (plan, Some(cache.program(&mut specification, &inspected, Profile::Quick)?))
@@ -52,7 +59,8 @@ pub(super) fn run(
     }
     let Specification { spec, sources, .. } = &specification;
     if let (Some(run), Some(translator)) = (&mut run, &translator) {
-        run.evaluate(translator, input.filter(|path| *path != Path::new("-") && path.is_file()))?;
+        let path = input.filter(|path| *path != Path::new("-") && path.is_file());
+        run.evaluate(translator, &inputs.options(Path::to_owned), path)?;
     }
 
     let page = explore::page(spec, sources, &plan, run.as_ref());
@@ -62,6 +70,11 @@ pub(super) fn run(
     replace_file(&target, |staged| fs::write(staged, page))?;
 
     let Some(run) = run else { return Ok(Status::Fine) };
+    if let Some(translator) = translator.filter(|_| has_more || run.reaches_other_files) {
+        let arguments =
+            messages.to_arguments().map(Into::into).into_iter().chain(inputs.command_line());
+        return run.report_by(&translator, arguments);
+    }
     let status = program::report(run.diagnostics, &run.source, &renderer);
     let Some(failure) = run.failure else { return Ok(status) };
     renderer.report_failure(failure.strip_prefix("error: ").unwrap_or(&failure));

@@ -23,16 +23,18 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
             return inspect::parse(spec, input.as_deref(), *json, renderer);
         }
         Command::Show { what, translator } => inspect::show(*what, translator, renderer)?,
-        Command::Run { translator, input, release, lsp, editor } => {
+        Command::Run { translator, inputs, output, release, lsp, editor, files } => {
+            let mut specification = translate::read(translator, *lsp, renderer)?;
+            let inputs = files.inputs(inputs, &specification.spec);
+            inputs.check_existence()?;
             let profile = if *release { Profile::Optimised } else { Profile::Quick };
-            return translate::run(
-                translator,
-                input.as_deref(),
-                profile,
-                *lsp,
-                editor,
-                &arguments.messages,
-            );
+            let cache = Cache::open(renderer)?.with_lsp(*lsp);
+            let program = cache.program(&mut specification, translator, profile)?;
+            let mut command = std::process::Command::new(&program);
+            command.args(arguments.messages.to_arguments()).args(lsp.then_some("--lsp"));
+            command.args(output.iter().flat_map(|folder| [Path::new("-o"), folder]));
+            command.args(editor.to_arguments()).args(inputs.command_line());
+            return Err(crate::cannot("run", &program)(translate::hand_over(command)));
         }
         Command::Build { translator, output, lsp } => {
             translate::build(translator, output, *lsp, renderer)?;
@@ -40,11 +42,11 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
         Command::Generate { translator, output, lsp } => {
             translate::generate(translator, output, *lsp, renderer)?;
         }
-        Command::Test { translator, paths, bless } => {
-            return test::run(translator, paths, *bless, renderer);
+        Command::Test { translator, paths, bless, files } => {
+            return test::run(translator, (paths, files), *bless, renderer);
         }
-        Command::Explore { spec, input, output } => {
-            return explore::run(spec, input.as_deref(), output, renderer);
+        Command::Explore { spec, inputs, output, files } => {
+            return explore::run(spec, (inputs, files), output, &arguments.messages);
         }
         Command::New { path } => new::run(path)?,
         Command::Lsp { .. } => return Ok(crate::lsp::serve()),

@@ -5,25 +5,15 @@ use std::process::Command;
 use std::{fs, io};
 
 use pleach_framework::Renderer;
-use pleach_framework::program::Status;
 
 use super::{is_executable, replace_file};
-use crate::arguments::{EditorArguments, Messages, TranslatorArguments};
+use crate::arguments::TranslatorArguments;
 use crate::cache::{Cache, Profile};
 use crate::specification::Specification;
 use crate::{Result, cannot};
 
-/// The path of the translator's program in the cache.
-pub(super) fn program(
-    arguments: &TranslatorArguments,
-    profile: Profile,
-    renderer: Renderer,
-) -> Result<PathBuf> {
-    program_with(arguments, profile, false, renderer)
-}
-
-/// As [`program`], and a language server too if `lsp` is set.
-fn program_with(
+/// The path of the translator's program in the cache, a language server too if `lsp` is set.
+fn program(
     arguments: &TranslatorArguments,
     profile: Profile,
     lsp: bool,
@@ -33,41 +23,28 @@ fn program_with(
     Cache::open(renderer)?.with_lsp(lsp).program(&mut specification, arguments, profile)
 }
 
-fn read(arguments: &TranslatorArguments, lsp: bool, renderer: Renderer) -> Result<Specification> {
+pub(super) fn read(
+    arguments: &TranslatorArguments,
+    lsp: bool,
+    renderer: Renderer,
+) -> Result<Specification> {
     let mut specification = Specification::read(&arguments.spec, renderer)?;
     specification.spec.has_language_server = lsp;
     Ok(specification)
 }
 
-pub(super) fn run(
-    arguments: &TranslatorArguments,
-    input: Option<&Path>,
-    profile: Profile,
-    lsp: bool,
-    editor: &EditorArguments,
-    messages: &Messages,
-) -> Result<Status> {
-    // A misspelt name should not cost a compilation.
-    if let Some(input) = input.filter(|input| *input != Path::new("-")) {
-        input.metadata().map_err(cannot("read", input))?;
-    }
-    let program = program_with(arguments, profile, lsp, messages.renderer())?;
-    let mut command = Command::new(&program);
-    command.args(messages.to_arguments()).args(lsp.then_some("--lsp"));
-    command.args(editor.to_arguments()).arg("--").args(input);
-    Err(cannot("run", &program)(hand_over(command)))
-}
-
 /// Lets `command` take this process's place. It returns only if that fails.
 #[cfg(unix)]
-fn hand_over(mut command: Command) -> io::Error {
+pub(super) fn hand_over(mut command: Command) -> io::Error {
     std::os::unix::process::CommandExt::exec(&mut command)
 }
 
 #[cfg(not(unix))]
-fn hand_over(mut command: Command) -> io::Error {
+pub(super) fn hand_over(mut command: Command) -> io::Error {
     match command.status() {
-        Ok(status) => std::process::exit(status.code().unwrap_or(Status::Trouble as i32)),
+        Ok(status) => std::process::exit(
+            status.code().unwrap_or(pleach_framework::program::Status::Trouble as i32),
+        ),
         Err(error) => error,
     }
 }
@@ -78,7 +55,7 @@ pub(super) fn build(
     lsp: bool,
     renderer: Renderer,
 ) -> Result<()> {
-    let program = program_with(arguments, Profile::Optimised, lsp, renderer)?;
+    let program = program(arguments, Profile::Optimised, lsp, renderer)?;
     let is_empty_file = |metadata: fs::Metadata| metadata.is_file() && metadata.len() == 0;
     let is_text = || fs::read(output).is_ok_and(|bytes| !bytes.contains(&0));
     if output.metadata().is_ok_and(|metadata| !is_empty_file(metadata))

@@ -7,6 +7,7 @@ use pleach_spec::attribute::{
 use pleach_spec::tree::{Count, ProductionId};
 
 use super::Generator;
+use super::files::THIS_EVALUATOR;
 use super::names::ProductionNames;
 
 /// A production, and how the function being written reaches its node.
@@ -228,6 +229,11 @@ impl<'a> Generator<'a> {
     pub(super) fn expression(&mut self, site: &Site<'a>, pieces: &[Piece]) {
         for piece in pieces {
             let (text, span) = match *piece {
+                Piece::Code(ref code)
+                    if self.interface.is_some() && code.text().contains(THIS_EVALUATOR) =>
+                {
+                    (code.text().replace(THIS_EVALUATOR, &site.evaluator), None)
+                }
                 Piece::Code(ref code) => {
                     self.out.code(code);
                     continue;

@@ -3,6 +3,7 @@
 mod body;
 mod children;
 mod constructors;
+mod files;
 mod frames;
 mod names;
 mod nodes;
@@ -13,6 +14,7 @@ mod visits;
 use askama::Template;
 use indexmap::{IndexMap, IndexSet};
 use pleach_spec::Language;
+use pleach_spec::attribute::interface::Interface;
 use pleach_spec::attribute::{AttributeGrammar, AttributeId, Type};
 use pleach_spec::plan::visits::Evaluation;
 use pleach_spec::tree::{ProductionId, SymbolId};
@@ -36,6 +38,8 @@ struct Generator<'a> {
     grammar: &'a AttributeGrammar,
     layout: &'a Layout<'a>,
     names: &'a Names,
+    /// What crosses between files, in a translator of many.
+    interface: Option<&'a Interface>,
     out: Writer,
     /// The types whose values need dropping, by [`Type::key`].
     stores: IndexMap<String, Type>,
@@ -50,6 +54,8 @@ struct Api<'a> {
     references: Vec<&'a str>,
     publics: Vec<Public<'a>>,
     keeps_output: bool,
+    /// The part for programs of many files, if there is one.
+    files: Option<String>,
     keeps_comments: bool,
 }
 
@@ -65,6 +71,7 @@ struct Public<'a> {
 pub(crate) fn generate(
     spec: &Language,
     evaluation: &Evaluation,
+    interface: Option<&Interface>,
     layout: &Layout,
 ) -> Vec<GeneratedFile> {
     let names = Names::new(evaluation, layout);
@@ -73,6 +80,7 @@ pub(crate) fn generate(
         grammar: &evaluation.grammar,
         layout,
         names: &names,
+        interface,
         out: Writer::default(),
         stores: IndexMap::new(),
         constructors: IndexSet::new(),
@@ -82,6 +90,7 @@ pub(crate) fn generate(
     generator.saved_states();
     generator.linked_nodes();
     generator.references();
+    generator.files();
     generator.constructors();
     generator.evaluator();
     generator.aliases();
@@ -167,7 +176,13 @@ impl<'a> Generator<'a> {
             .line("#[allow(clippy::type_complexity)]");
         self.out.open(format!("struct {}<'t> {{", names.evaluator));
         self.out.line("cx: &'t pf::Context<'t>,").line("stack: &'t pf::stack::Stack,");
-        self.out.line("arenas: &'t tree::Arenas<'t>,").line("demand: pf::evaluate::Demand<'t>,");
+        let shared = if self.allows_import_cycles() { "&'t " } else { "" };
+        self.out.line("arenas: &'t tree::Arenas<'t>,");
+        self.out.line(format!("demand: {shared}pf::evaluate::Demand<'t>,"));
+        if self.interface.is_some() {
+            defaulted.push("files".to_owned());
+            self.out.line("files: FileNodes<'t>,");
+        }
         for (index, ty) in self.stores.values().enumerate() {
             defaulted.push(format!("store{index}"));
             self.out.text(format!("store{index}: pf::evaluate::Store<")).code(&ty.code).line(">,");
@@ -211,19 +226,22 @@ impl<'a> Generator<'a> {
         }
         self.out.close("}").blank().open(format!("impl<'t> {}<'t> {{", names.evaluator));
         self.out.open("fn new(cx: &'t pf::Context<'t>, arenas: &'t tree::Arenas<'t>) -> Self {");
-        self.out.line("let stack = &*cx.bump().alloc(pf::stack::Stack::default());").open("Self {");
-        self.out
-            .line("cx,")
-            .line("stack,")
-            .line("arenas,")
-            .line("demand: pf::evaluate::Demand::new(cx, stack),");
+        if self.allows_import_cycles() {
+            self.out.line("let (stack, demand) = files::shared_demand(cx);");
+        } else {
+            self.out.line("let stack = &*cx.bump().alloc(pf::stack::Stack::default());");
+            self.out.line("let demand = pf::evaluate::Demand::new(cx, stack);");
+        }
+        self.out.open("Self {").line("cx,").line("stack,").line("arenas,").line("demand,");
         for field in defaulted {
             self.out.line(format!("{field}: Default::default(),"));
         }
         let top = self.grammar.top;
         self.out.close("}").close("}").blank();
         self.out.open(format!("fn evaluate(&'t self, root: &'t {}) {{", self.syntax_type(top)));
-        if self.is_linked(top) {
+        if self.allows_import_cycles() {
+            self.out.line("let root = self.top_node(root);");
+        } else if self.is_linked(top) {
             self.out.line(format!(
                 "let root = &*self.cx.bump().alloc({}::new(self, root));",
                 names.symbols[top].node
@@ -280,6 +298,7 @@ impl<'a> Generator<'a> {
                 .collect(),
             publics: publics.collect(),
             keeps_output: spec.attribution.output_despite_errors,
+            files: self.interface.map(|interface| files::api(spec, interface)),
             keeps_comments: spec.additions().surroundings.keeps_comments(),
         };
         let text = api.to_string();

@@ -24,18 +24,14 @@ impl<'a> Generator<'a> {
                 _ => self.role_reference(reference),
             }
             self.out.blank().line(format!("pf::node_reference!({name});"));
+            let (span, identity) = self.span_and_identity(reference);
             let traits = [
-                (
-                    "pf::Spanned",
-                    "span(&self) -> pf::Span",
-                    "pf::Spanned::span(&node)",
-                    "self.0.syntax.span()",
-                ),
+                ("pf::Spanned", "span(&self) -> pf::Span", "pf::Spanned::span(&node)", span),
                 (
                     "pf::evaluate::Identity",
                     "identity(&self) -> usize",
                     "pf::evaluate::Identity::identity(&node)",
-                    "core::ptr::from_ref(self.0).addr()",
+                    identity,
                 ),
             ];
             for (name_of_trait, signature, of_role, of_symbol) in traits {
@@ -43,7 +39,7 @@ impl<'a> Generator<'a> {
                     .blank()
                     .open(format!("impl {name_of_trait} for {name}<'_> {{"))
                     .open(format!("fn {signature} {{"));
-                self.forward(reference, of_symbol, |_| of_role.to_owned());
+                self.forward(reference, &of_symbol, |_| of_role.to_owned());
                 self.out.close("}").close("}");
             }
             self.out.blank().line("#[allow(private_interfaces, non_snake_case, clippy::should_implement_trait, clippy::len_without_is_empty)]");
@@ -53,6 +49,16 @@ impl<'a> Generator<'a> {
             self.out.close("}");
             self.conversions(reference);
         }
+    }
+
+    /// Those of the node that a reference to a symbol leads to.
+    fn span_and_identity(&self, reference: &Reference) -> (String, String) {
+        let Some(&(symbol, _)) = reference.players.first() else { return Default::default() };
+        let identity = match self.crosses(symbol) {
+            true => "self.node.identity()",
+            false => "core::ptr::from_ref(self.0).addr()",
+        };
+        (self.either_node(symbol, "self", "node.syntax.span()", "node.span()"), identity.to_owned())
     }
 
     fn symbol_reference(&mut self, reference: &Reference, symbol: SymbolId) {
@@ -73,9 +79,11 @@ impl<'a> Generator<'a> {
         }
         let shown = self.layout_name(symbol);
         self.out.blank().line(format!("/// A reference to a node of `{shown}`."));
-        self.out
-            .line("#[derive(Clone, Copy)]")
-            .line(format!("pub struct {}<'t>(&'t {node}<'t>);", reference.name));
+        self.out.line("#[derive(Clone, Copy)]");
+        if self.crosses(symbol) {
+            return self.crossing_reference(&reference.name, symbol);
+        }
+        self.out.line(format!("pub struct {}<'t>(&'t {node}<'t>);", reference.name));
     }
 
     fn layout_name(&self, symbol: SymbolId) -> &'a str {
@@ -83,7 +91,7 @@ impl<'a> Generator<'a> {
     }
 
     /// The variant of a role's reference for `symbol`.
-    fn player_variant(&self, symbol: SymbolId) -> &'a str {
+    pub(super) fn player_variant(&self, symbol: SymbolId) -> &'a str {
         if symbol == self.grammar.top { "TopOfTree" } else { self.layout.symbol_name(symbol) }
     }
 
@@ -111,7 +119,7 @@ impl<'a> Generator<'a> {
     }
 
     /// The body of a method: `of_symbol`, or for a role a match whose arms bind `node`.
-    fn forward(
+    pub(super) fn forward(
         &mut self,
         reference: &Reference,
         of_symbol: &str,
@@ -147,10 +155,12 @@ impl<'a> Generator<'a> {
         if let ([(symbol, _)], false, true) =
             (&reference.players[..], reference.is_role, is_free("syntax"))
         {
+            let syntax =
+                self.either_node(*symbol, "self", "node.syntax", "node.refuse(\"syntax\")");
             self.out.blank().line("/// The node in the tree.");
             self.out
                 .open(format!("pub fn syntax(&self) -> &'t {} {{", self.syntax_type(*symbol)))
-                .line("self.0.syntax")
+                .line(syntax)
                 .close("}");
         }
     }
@@ -174,15 +184,23 @@ impl<'a> Generator<'a> {
         signature(self, format!("{visibility} fn {}", identifier(&getter.name)), "");
         self.out.line(format!("Clone::clone(self.{place}({arguments}))")).close("}").blank();
         signature(self, format!("fn {place}"), "&'t ");
+        let receiver = if reference.is_role { "node" } else { "self" };
         let reads = Vec::from_iter(getter.attributes.iter().map(|&id| {
-            match self.evaluation.on_demand.has(id) {
-                true => format!("NODE.0.{}({arguments})", self.names.getter(id)),
-                false => format!("&NODE.0.{}", self.names.attributes[id]),
-            }
+            let (own, foreign) = (self.own_read(id, &arguments), self.foreign_read(id));
+            self.either_node(self.grammar.attributes[id].symbol, receiver, &own, &foreign)
         }));
-        let own = reads.first().map(|read| read.replacen("NODE", "self", 1)).unwrap_or_default();
-        self.forward(reference, &own, |index| reads[index].replacen("NODE", "node", 1));
+        self.forward(reference, reads.first().map_or("", |read| read), |index| {
+            reads[index].clone()
+        });
         self.out.close("}");
+    }
+
+    /// A reference to the value of an attribute of `node`, which is a record or a linked node.
+    pub(super) fn own_read(&self, id: AttributeId, arguments: &str) -> String {
+        match self.evaluation.on_demand.has(id) {
+            true => format!("node.{}({arguments})", self.names.getter(id)),
+            false => format!("&node.{}", self.names.attributes[id]),
+        }
     }
 
     /// A reference converts to one to any role that all its possible nodes play.

@@ -110,7 +110,12 @@ impl Context<'_> {
     }
 
     /// [Connects](Context::connect) the later phase to standard input and standard output.
+    ///
+    /// This does nothing if the program has several inputs or an output folder.
     pub fn connect_standard_streams(&self) {
+        if self.source.is_one_of_many {
+            return;
+        }
         self.connect(io::stdin(), io::stdout());
         if let Some(streams) = self.later.streams.borrow_mut().as_mut()
             && io::stdout().is_terminal()

@@ -2,7 +2,7 @@
 //!
 //! Each record is written at once, so that none is lost however the translator ends.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt::{self, Debug, Write as _};
 use std::fs::File;
 use std::io::Write as _;
@@ -74,23 +74,28 @@ pub fn records(text: &str) -> impl Iterator<Item = Record<'_>> {
     })
 }
 
+#[derive(Default)]
 struct Recorder {
-    file: Option<File>,
+    file: OnceCell<Option<File>>,
     records: Cell<usize>,
     nodes: Cell<u32>,
     listed: Cell<usize>,
 }
 
-impl Default for Recorder {
-    fn default() -> Self {
-        let file = std::env::var_os(VARIABLE).and_then(|path| File::create(path).ok());
-        Recorder { file, records: Cell::new(0), nodes: Cell::new(0), listed: Cell::new(0) }
-    }
-}
-
 impl Recorder {
+    /// That of `cx`. The files that the input imports leave no records.
+    fn of(cx: &Context<'_>) -> Rc<Self> {
+        let recorder = cx.state::<Recorder>();
+        recorder.file.get_or_init(|| {
+            let path = std::env::var_os(VARIABLE).filter(|_| cx.session().is_named());
+            File::create(path?).ok()
+        });
+        recorder
+    }
+
     fn write(&self, fields: &[&dyn fmt::Display]) {
-        let Some(mut file) = self.file.as_ref().filter(|_| self.records.get() < MAX_RECORDS) else {
+        let file = self.file.get().and_then(Option::as_ref);
+        let Some(mut file) = file.filter(|_| self.records.get() < MAX_RECORDS) else {
             return;
         };
         let mut record = String::new();
@@ -107,7 +112,7 @@ impl Recorder {
 
 /// Records a node and gives its number.
 pub fn node(cx: &Context<'_>, (parent, child, element): Place, production: u32, span: Span) -> u32 {
-    let recorder = cx.state::<Recorder>();
+    let recorder = Recorder::of(cx);
     recorder.write(&[&"node", &parent, &child, &element, &production, &span.start, &span.end]);
     recorder.nodes.set(recorder.nodes.get().wrapping_add(1));
     recorder.nodes.get()
@@ -132,7 +137,7 @@ impl Running {
         element: usize,
         arguments: &[String],
     ) -> Self {
-        let (recorder, arguments) = (cx.state(), arguments.join(", "));
+        let (recorder, arguments) = (Recorder::of(cx), arguments.join(", "));
         Running { recorder, node, slot, element, arguments, value: None }
     }
 
@@ -195,7 +200,7 @@ impl<'t> ViaContents<'t> for &&Subject<'_, Doc<'_>> {
 impl<'t, D: Copy + Debug + 't> ViaContents<'t> for &&Subject<'_, Env<'t, D>> {
     fn inspected(&self, cx: &'t Context<'t>) -> String {
         const BRIEF: usize = 24;
-        let listed = &cx.state::<Recorder>().listed;
+        let listed = &Recorder::of(cx).listed;
         let locals = if listed.get() < MAX_LISTED { self.0.locals(cx) } else { Vec::new() };
         listed.set(listed.get() + locals.len());
         shortened(|out| {

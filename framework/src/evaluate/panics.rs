@@ -46,18 +46,26 @@ pub(crate) fn report(message: &str, position: &str) {
 }
 
 /// Runs `evaluation`, and gives what it unwinds with.
-pub(super) fn catch<R>(evaluation: impl FnOnce() -> R) -> Result<R, Box<dyn Any + Send>> {
+pub(crate) fn catch<R>(evaluation: impl FnOnce() -> R) -> Result<R, Box<dyn Any + Send>> {
     let was_evaluating = IS_EVALUATING.replace(true);
     let result = catch_unwind(AssertUnwindSafe(evaluation));
     IS_EVALUATING.set(was_evaluating);
     result
 }
 
+/// Where the panic that [`catch`] has just given happened, if the hook has told.
+pub(crate) fn take_position() -> Option<String> {
+    TRACE.take().map(|trace| trace.position)
+}
+
 /// Makes a caught panic a note after the input's last error. With no error, it goes on unwinding.
 pub(super) fn excuse(cx: &Context<'_>, payload: Box<dyn Any + Send>) {
     let (trace, message) = (TRACE.take(), message_of(&*payload));
     let Some(last_error) = cx.last_error() else {
-        if let Some(Trace { position, backtrace }) = trace {
+        if IS_EVALUATING.get() {
+            // A workspace will catch it again, and report it in its turn.
+            TRACE.set(trace);
+        } else if let Some(Trace { position, backtrace }) = trace {
             report(message, &position);
             if backtrace.status() == BacktraceStatus::Captured {
                 let _ = writeln!(io::stderr(), "{backtrace}");

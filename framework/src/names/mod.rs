@@ -7,6 +7,8 @@ mod beneath;
 mod binding;
 mod env;
 mod index;
+mod packages;
+mod portable;
 mod similar;
 mod snapshot;
 mod table;
@@ -19,6 +21,8 @@ pub use env::Env;
 pub(crate) use index::{Hint, Name, Offers};
 pub use index::{Index, NameKind};
 pub(crate) use index::{Nature, Offer};
+#[doc(hidden)]
+pub use packages::{Packages, follow_qualifiers, resolve_where, visible_files};
 
 /// What computations see without importing it.
 pub mod prelude {

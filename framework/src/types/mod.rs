@@ -6,6 +6,7 @@ mod display;
 mod equivalence;
 mod operators;
 mod origins;
+mod portable;
 #[cfg(test)]
 mod tests;
 mod ty;
@@ -14,6 +15,7 @@ pub use check::{check_call, describe, predefined};
 pub use construct::{Constructor, Part};
 pub use operators::{Operation, Operator, Typing};
 pub use origins::Origins;
+pub(crate) use portable::SharedTypes;
 pub use ty::{Type, TypeData};
 
 /// What computations see without importing it.

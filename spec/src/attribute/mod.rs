@@ -7,6 +7,7 @@
 //! | `goals`, `precedence`, `statements`, `expression` | picks the computation for each value and finds what it reads |
 //! | `collections`, `constituents`, `including`, `chains` | add the attributes that carry values between distant nodes |
 //! | `liveness`, `complete`, `unused` | drop what nothing needs, and report what is missing or idle |
+//! | `interface` | finds what other files can read, and reports what cannot cross |
 //! | `cycles` | reports a cycle that some tree has |
 //! | `library_uses` | moves messages from the library's text to the `is Role` that brought it in |
 
@@ -34,6 +35,8 @@ mod types;
 mod unused;
 
 pub(crate) mod graph;
+#[doc(hidden)]
+pub mod interface;
 
 use index_vec::IndexVec;
 use indexmap::IndexMap;
@@ -96,6 +99,8 @@ fn run(spec: &Spec, tree: &TreeGrammar, diagnostics: &mut Diagnostics) -> Option
     for cycle in cycles.into_sorted() {
         library.redirect(cycle).into_iter().for_each(|cycle| diagnostics.push(cycle));
     }
+    let interface = interface::Interface::of(&grammar, &spec.helpers);
+    interface.into_iter().flat_map(|it| it.faults).for_each(|fault| diagnostics.push(fault));
     grammar.rules.iter_mut().for_each(copies::bypass);
     (diagnostics.error_count() == errors).then_some(grammar)
 }

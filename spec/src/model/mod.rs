@@ -8,6 +8,7 @@ mod dependency;
 mod grammar;
 mod lexicon;
 mod mapping;
+mod options;
 #[doc(hidden)]
 pub mod surroundings;
 pub mod top_down;
@@ -18,6 +19,8 @@ pub use dependency::*;
 pub use grammar::*;
 pub use lexicon::*;
 pub use mapping::*;
+#[doc(hidden)]
+pub use options::DeclaredOption;
 
 /// A whole specification, from all its files.
 #[derive(Clone, Debug, Default)]

@@ -25,7 +25,7 @@ const MAX_DEPTH: usize = 100;
 pub(super) const DECLARATIONS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "dependency",
+    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
 ];
 
 const SCAN_WORDS: &[&str] = &["nested", "delimited", "then", "push", "pop", "event"];
@@ -114,6 +114,17 @@ impl<'a> Lexer<'a> {
                 self.next();
                 self.list(|lexer| lexer.rust(Piece::Type));
                 self.keyword("as");
+            }
+            "option" => {
+                if self.name() && self.next().is_none() && self.punctuation(":") {
+                    self.rust(Piece::Type);
+                    if self.punctuation("=") {
+                        self.rust(Piece::Expression);
+                    }
+                }
+                if matches!(self.tokens.last(), Some((_, Token::Fixed(";"), _))) {
+                    return;
+                }
             }
             "token_source" => self.rust(Piece::Type),
             "chain" if self.until(&[":", ";"]) == Some(":") => self.rust(Piece::Type),

@@ -7,6 +7,7 @@ mod cursor;
 mod declare;
 mod dependency;
 mod errors;
+mod files;
 mod instance;
 mod lexer;
 mod notation;
@@ -56,6 +57,7 @@ pub(super) struct State {
     tokens: FxHashMap<String, usize>,
     algorithm: Option<(Name, u32)>,
     start_layer: u32,
+    files: files::State,
 }
 
 pub(super) fn read(reader: &mut Reader, file: Span) {
@@ -199,6 +201,9 @@ fn use_module(reader: &mut Reader, used: &Use, user: Provenance) {
         && !is_too_deep(reader, &used.module)
     {
         read_file(reader, file, provenance, Some(used));
+        if !used.is_file {
+            files::note_library_module(reader, used);
+        }
     }
 }
 

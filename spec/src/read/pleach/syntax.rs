@@ -32,6 +32,7 @@ pub(super) enum Declaration {
     Role(Name, Vec<Parameter>, Body),
     Block(Vec<Subject>, Body),
     AbstractRule(AbstractRule, Body),
+    Option(Box<super::files::OptionDeclaration>),
     OutputDespiteErrors,
 }
 
