@@ -10,6 +10,7 @@ mod names;
 mod operands;
 mod paths;
 mod remote;
+mod vacancy;
 mod walk;
 
 use std::ops::Range;

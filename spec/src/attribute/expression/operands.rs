@@ -2,7 +2,7 @@
 
 use pleach_framework::Span;
 
-use super::{Meaning, Operand, Rewriter};
+use super::{Meaning, Operand, Rewriter, vacancy};
 use crate::attribute::frames::NODE;
 use crate::attribute::owners::owner_of;
 use crate::attribute::{ChildId, ChildSource, Expr, OwnerId, Piece, Slot, around, text};
@@ -63,6 +63,10 @@ impl Rewriter<'_, '_> {
             _ => Count::One,
         };
         let syntax = self.syntax_of(node, span);
+        if let (&[Piece::Field(field)], Count::Optional | Count::Many) = (&syntax[..], count) {
+            let production = &self.lowering.tree.productions[self.scope.production];
+            return vacancy::span_of_field(self.lowering.spec, production, field, span);
+        }
         let items = match count {
             Count::One => return around("", syntax, ".span()", span),
             Count::Optional => around("", syntax, ".as_slice(), ", span),
