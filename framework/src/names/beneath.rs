@@ -184,6 +184,26 @@ impl<'t, D: Copy + 't> Env<'t, D> {
         Env::showing(cx, cx.bump().alloc(Joined { cx, find_parts: parts, parts: Cell::new(None) }))
     }
 
+    /// Stands for the members of a scope that an error has left unknown.
+    pub fn lost(cx: &'t Context<'t>) -> Self {
+        Env::joined(cx, || vec![None])
+    }
+
+    /// As [`Env::inherit`], where a base that is `None` was lost to an error.
+    pub fn inherit_known(
+        cx: &'t Context<'t>,
+        bases: impl IntoIterator<Item = Option<Self>>,
+    ) -> Self {
+        let bases = Vec::from_iter(bases);
+        let known = Env::inherit(cx, bases.iter().flatten().copied());
+        // The first base is shared, and so passes on by itself what it lacks.
+        let has_lost_names = bases.iter().enumerate().any(|(index, base)| match base {
+            Some(base) => index > 0 && base.may_lack_names(),
+            None => true,
+        });
+        if has_lost_names { Env::joined(cx, move || vec![Some(known), None]) } else { known }
+    }
+
     pub(super) fn showing(cx: &'t Context<'t>, layer: &'t dyn Layer<'t, D>) -> Self {
         let beneath = Beneath { cx, layer, long_lookups: Cell::new(0), copy: Cell::new(None) };
         Env::above(cx, Some(cx.bump().alloc(beneath)))

@@ -12,7 +12,7 @@ pub struct Binding<R> {
 }
 
 impl<R> Binding<R> {
-    /// What a name at `span` is bound to if its import has failed.
+    /// What a name at `span` is bound to once a fault in its definition has been reported.
     pub fn faulty(span: Span) -> Self {
         Binding { span, def: None }
     }
@@ -29,7 +29,7 @@ impl<R> Binding<R> {
         self.def.is_none() && self.span.is_empty()
     }
 
-    /// Whether the name comes from an import that failed, and so has been reported.
+    /// Whether the name is defined twice, or its import failed. Either has been reported.
     #[inline]
     pub fn is_faulty(self) -> bool {
         self.def.is_none() && !self.span.is_empty()
@@ -67,17 +67,26 @@ impl<'t, R: Copy + 't> Env<'t, Binding<R>> {
     }
 
     /// Defines a name, reports a duplicate, and records the definition in the index.
+    ///
+    /// A use of a duplicate may mean either definition, so it gets neither: the name is faulty.
     #[inline]
     #[must_use]
     pub fn declare(self, cx: &Context<'t>, entry: Entry<'t, R>) -> Self {
-        let Entry { name, binding, may_repeat } = entry;
-        if !may_repeat && let Some(other) = self.lookup_local(name) {
-            duplicate(cx, name, binding.span, other.span);
+        let Entry { name, binding, .. } = entry;
+        let rival = self.rival_of(entry);
+        if let Some(rival) = rival {
+            duplicate(cx, name, binding.span, rival);
         }
         if cx.is_indexing() {
             record_definition(cx, binding.span);
         }
-        self.define(name, binding)
+        self.define(name, rival.map_or(binding, Binding::faulty))
+    }
+
+    /// The place of the definition that `entry` would repeat without leave.
+    #[inline]
+    fn rival_of(self, entry: Entry<'t, R>) -> Option<Span> {
+        if entry.may_repeat { None } else { Some(self.lookup_local(entry.name)?.span) }
     }
 
     /// [Declares](Env::declare) each entry in turn.
@@ -94,7 +103,9 @@ impl<'t, R: Copy + 't> Env<'t, Binding<R>> {
     /// Defines names that are declared elsewhere, and so reports nothing.
     #[must_use]
     pub fn bind_all(self, entries: impl IntoIterator<Item = Entry<'t, R>>) -> Self {
-        entries.into_iter().fold(self, |env, entry| env.define(entry.name, entry.binding))
+        entries.into_iter().fold(self, |env, entry| {
+            env.define(entry.name, env.rival_of(entry).map_or(entry.binding, Binding::faulty))
+        })
     }
 
     /// Binds `name`, which stands at `span`, to what it was found to mean elsewhere.
