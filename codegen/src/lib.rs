@@ -12,6 +12,7 @@ mod output;
 mod parser;
 mod root;
 mod scanner;
+mod serving;
 mod top_down;
 mod tree;
 mod visitor;
@@ -38,7 +39,7 @@ pub fn generate(spec: &Spec, plan: &Plan) -> Vec<GeneratedFile> {
     modules(&Language::from(spec.clone()), plan, &PlanAdditions::default())
 }
 
-fn modules(spec: &Language, plan: &Plan, _additions: &PlanAdditions) -> Vec<GeneratedFile> {
+fn modules(spec: &Language, plan: &Plan, additions: &PlanAdditions) -> Vec<GeneratedFile> {
     let layout = Layout::new(&plan.syntax.tree);
     let mut files = vec![tree::generate(&layout), visitor::generate(&layout)];
     match &plan.syntax.engine {
@@ -50,6 +51,10 @@ fn modules(spec: &Language, plan: &Plan, _additions: &PlanAdditions) -> Vec<Gene
     }
     let interface = Interface::of(&plan.evaluation.grammar, &spec.helpers);
     files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
+    if spec.has_language_server {
+        serving::describe_grammar(plan, &mut files);
+        files.extend(serving::formatter(spec, additions, modules));
+    }
     files.push(root::generate(spec, &files, interface.is_some()));
     files
 }

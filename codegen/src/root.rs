@@ -1,8 +1,10 @@
 //! The root module of a translator: its imports, its submodules and the user's helper Rust.
 
 use askama::Template;
-use pleach_spec::model::{Code, Spec};
+use pleach_spec::Language;
+use pleach_spec::model::Code;
 
+use crate::serving;
 use crate::writer::{GeneratedFile, Writer};
 
 #[derive(Template)]
@@ -15,6 +17,9 @@ struct Root<'a> {
     has_language_server: bool,
     has_later_phase: bool,
     has_imports: bool,
+    has_formatter: bool,
+    /// What a language server is told of the language.
+    description: String,
     /// The function that the program translates with.
     translate: &'a str,
 }
@@ -26,7 +31,11 @@ struct Module<'a> {
 }
 
 /// `mod.rs`, which declares `files`.
-pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile], has_imports: bool) -> GeneratedFile {
+pub(crate) fn generate(
+    spec: &Language,
+    files: &[GeneratedFile],
+    has_imports: bool,
+) -> GeneratedFile {
     let names = files.iter().filter_map(|file| file.name.strip_suffix(".rs"));
     let modules: Vec<Module> = names.filter(|name| !name.contains('/')).map(module).collect();
     let has_evaluator = modules.iter().any(|module| module.name == "evaluator");
@@ -44,6 +53,8 @@ pub(crate) fn generate(spec: &Spec, files: &[GeneratedFile], has_imports: bool) 
         has_language_server,
         has_later_phase,
         has_imports,
+        has_formatter: serving::has_formatter(files),
+        description: serving::description(spec, files),
         translate,
     };
     writer.lines(root.to_string());

@@ -272,6 +272,12 @@ impl Report<'_, '_> {
         self.with(|d| d.label(at.span(), message.to_string()))
     }
 
+    /// Has an editor offer to put `text` in the place of `at`.
+    pub fn fix(self, at: impl Spanned, text: impl Display) -> Self {
+        let fix = crate::Fix::replacing(self.cx.source, at.span(), text.to_string());
+        self.with(|d| d.fix(fix))
+    }
+
     /// Adds background.
     pub fn note(self, note: impl Display) -> Self {
         self.with(|d| d.note(note.to_string()))

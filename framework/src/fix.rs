@@ -1,6 +1,6 @@
 //! Changes to a text that an editor offers beside a message.
 
-use crate::Span;
+use crate::{Source, Span};
 
 /// A way to mend what a [`Diagnostic`](crate::Diagnostic) is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -13,6 +13,17 @@ impl Fix {
     /// A fix that an editor lists as `title`, and that changes nothing yet.
     pub fn new(title: impl Into<String>) -> Self {
         Fix { title: title.into(), edits: Vec::new() }
+    }
+
+    /// The fix that puts `text` in the place of `span`, with a title that says so.
+    pub(crate) fn replacing(source: &Source, span: Span, text: String) -> Self {
+        let first_line = |text: &str| text.trim().lines().next().unwrap_or_default().to_owned();
+        let title = match (first_line(source.slice(span)), first_line(&text)) {
+            (old, new) if old.is_empty() => format!("Insert `{new}`"),
+            (old, new) if new.is_empty() => format!("Remove `{old}`"),
+            (_, new) => format!("Change to `{new}`"),
+        };
+        Fix::new(title).replace(span, text)
     }
 
     /// Also puts `text` in the place of `span`. An empty span inserts, and an empty text deletes.

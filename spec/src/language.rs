@@ -57,9 +57,18 @@ pub struct Additions {
     pub options: Vec<crate::model::DeclaredOption>,
     /// The crates that computations use.
     pub dependencies: Vec<crate::model::Dependency>,
+    /// Those of the language's files, without their dots.
+    pub extensions: Vec<crate::model::Name>,
+    /// The specification that formats the language. It is read only for a language server.
+    pub formatter: Option<Box<Language>>,
 }
 
 impl Additions {
+    /// Whether `text` can follow the last dot of a file's name, and means itself in a glob pattern.
+    pub fn is_extension(text: &str) -> bool {
+        !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-+".contains(c))
+    }
+
     /// Notes that the declaration at `span` is about to be added.
     pub fn declared_at(&mut self, span: Span) -> &mut Self {
         self.first_use.get_or_insert(span);
@@ -94,4 +103,7 @@ impl<T> Deref for Planned<T> {
 #[doc(hidden)]
 #[derive(Debug, Default)]
 #[non_exhaustive]
-pub struct PlanAdditions {}
+pub struct PlanAdditions {
+    /// The plan of [`Additions::formatter`].
+    pub formatter: Option<Box<Planned<crate::Plan>>>,
+}

@@ -58,7 +58,7 @@ impl Language {
         diagnostics: &mut Diagnostics,
     ) -> Option<Planned<Plan>> {
         let errors = diagnostics.error_count();
-        let additions = PlanAdditions::default();
+        let mut additions = PlanAdditions::default();
         let Some((tree, engine)) = plan_parser(self, diagnostics) else {
             if diagnostics.error_count() - errors <= MOST_GUESSES {
                 check_attributes_as_meant(self, diagnostics);
@@ -69,6 +69,9 @@ impl Language {
         // A conflict in the grammar must not hide the faults of the attributes.
         let evaluation = visits::plan(self, &tree, strategy, diagnostics);
         let plan = Plan { syntax: Syntax { tree, engine: engine? }, evaluation: evaluation? };
+        if let Some(formatter) = &self.additions.formatter {
+            additions.formatter = formatter.plan(strategy, diagnostics).map(Box::new);
+        }
         (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
     }
 

@@ -56,6 +56,11 @@ impl Finder {
         self.folders.push((folder.to_owned(), self.folder_key(folder)));
     }
 
+    #[cfg(feature = "lsp")]
+    pub fn clear_folders(&mut self) {
+        self.folders.clear();
+    }
+
     pub fn folders(&self) -> impl Iterator<Item = &Path> {
         self.folders.iter().map(|folder| &*folder.0)
     }

@@ -75,6 +75,18 @@ impl Workspace {
     /// Adds a folder in which imports are sought, as `-I` does.
     pub fn add_folder(&mut self, folder: impl AsRef<Path>) {
         self.settings.finder.add_folder(folder.as_ref());
+        self.follow_folders();
+    }
+
+    /// Puts `folders` in the place of those that have been added.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn set_folders(&mut self, folders: &[PathBuf]) {
+        self.settings.finder.clear_folders();
+        folders.iter().for_each(|folder| self.settings.finder.add_folder(folder));
+        self.follow_folders();
+    }
+
+    fn follow_folders(&mut self) {
         self.has_new_layout = true;
         for file in self.store.all() {
             self.store.rename(file, &self.settings.finder);

@@ -1,7 +1,16 @@
 //! The Language Server Protocol, with the feature `lsp`.
 //!
-//! Generated code calls [`observe`] and makes a [`ServingProgram`]. The rest is shared with `pleach lsp`:
-//! [`serve`] keeps the [`Editor`]'s documents and hands each question to a [`Service`].
+//! Generated code makes a [`ServingProgram`], or a [`ServingFilesProgram`] for a language with
+//! imports. For a server of your own, [`serve`] keeps the [`Editor`]'s documents and hands each
+//! question to a [`Service`].
+//!
+//! | modules | do |
+//! | --- | --- |
+//! | `transport`, `message`, `client`, `parent` | carry messages, and notice when the editor has gone |
+//! | `editor`, `abilities` | hold what the editor has said |
+//! | `server`, `backend`, `service`, `progress` | run the loop that every server has |
+//! | `lines`, `uri`, `json`, `fixes` | turn places and messages into the protocol's |
+//! | `language` | answers for a translator's own language |
 
 mod abilities;
 mod backend;
@@ -9,19 +18,13 @@ mod client;
 mod editor;
 mod fixes;
 mod json;
-#[path = "language.rs"]
 mod language;
 mod lines;
 mod message;
 mod parent;
 mod progress;
-mod recall;
-mod rename;
 mod server;
 mod service;
-#[path = "language/mod.rs"]
-#[allow(dead_code, unused_imports, reason = "it is about to replace `language`")]
-mod serving;
 #[cfg(test)]
 mod tests;
 mod transport;
@@ -29,7 +32,7 @@ mod uri;
 
 pub use editor::{Document, Editor};
 pub use json::{Place, diagnostic_to_json, most_urgent};
-pub use language::{Findings, ServingProgram, observe};
+pub use language::{Findings, ServingFilesProgram, ServingProgram, observe};
 pub use lines::{Encoding, Lines, Position};
 pub use server::survive;
 pub use service::{Published, Question, Refusal, Service, serve};
@@ -43,7 +46,7 @@ pub use {
     client::Client,
     fixes::{fixes_of, quick_fix, wants_quick_fixes},
     gen_lsp_types as protocol,
+    language::{Description, Difference, Grammar, observe_at},
     message::{Failure, encode, parameter},
     server::serve_backend,
-    serving::{Description, Difference, Grammar, observe_at},
 };

@@ -2,10 +2,12 @@
 
 use super::message::{Change, Wording};
 use crate::scan::Terminal;
+use crate::scan::extras::WITH_NO_SPACE;
 use crate::{Fix, Span};
 
 /// The text of the literal that messages call `name`, unless it had to be escaped for them.
 pub(crate) fn literal_text(name: &str) -> Option<&str> {
+    let name = name.split_once(WITH_NO_SPACE).map_or(name, |(plain, _)| plain);
     let text = name.strip_prefix('`')?.strip_suffix('`')?;
     (text.len() == 1 || !text.contains('\\')).then_some(text)
 }

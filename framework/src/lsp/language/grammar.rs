@@ -8,8 +8,8 @@ use super::recall::Difference;
 use super::syntax::{Reduction, Syntax, Token};
 use crate::parse::{Table, literal_text};
 use crate::scan::{END, Lexeme, STRAY, Tokens};
-use crate::top_down::{Expr, ExprId, Matcher, Recipe};
-use crate::{Fix, Span};
+use crate::top_down::{Derivation, Expr, ExprId, Matcher, Recipe};
+use crate::{Diagnostic, Fix, Span};
 
 /// Names that no text is likely to have, in the cases that languages tell apart.
 const MADE_UP_NAMES: [&str; 3] = ["zq", "Zq", "ZQ"];
@@ -38,6 +38,8 @@ pub enum Grammar {
         recipes: &'static [Recipe],
         /// The name of each production of the tree.
         productions: &'static [&'static str],
+        /// Matches a whole text, with its layout if the language has one.
+        parse: fn(&str) -> Result<Derivation, Box<Diagnostic>>,
     },
 }
 
@@ -144,8 +146,8 @@ impl Grammar {
                     });
                 Some((tokens.collect(), reductions.collect()))
             }
-            Grammar::TopDown { expressions, start, recipes, productions } => {
-                let derivation = Matcher::new(expressions, text).parse(start).ok()?;
+            Grammar::TopDown { expressions, recipes, productions, parse, .. } => {
+                let derivation = parse(text).ok()?;
                 let literals = literal_terminals(expressions);
                 let tokens = derivation.tokens().map(|(terminal, span)| Token {
                     span,
@@ -208,13 +210,15 @@ impl Grammar {
                 }
                 prospect
             }
-            Grammar::TopDown { expressions, start, .. } => {
+            Grammar::TopDown { expressions, start, parse, .. } => {
                 // No grammar takes this character where a word could begin, so the match fails there.
                 let cut = format!("{}\u{1}", &text[..word.start as usize]);
                 let failure = failure_in(expressions, start, &cut).filter(|it| it.0 == word.start);
                 let keywords = failure.map(|(_, literals)| literals).unwrap_or_default();
-                let mut whole =
-                    texts.filter_map(|probe| guess_signs(expressions, start, probe, word.start));
+                let mut whole = texts.filter_map(|probe| match parse(&probe) {
+                    Ok(_) => Some(probe),
+                    Err(_) => guess_signs(expressions, start, probe, word.start),
+                });
                 Prospect { keywords, with_name: whole.next().map(|text| (text, word.start)) }
             }
         }

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
@@ -20,8 +20,7 @@ use crate::lsp::{Client, Task, survive};
 use crate::program::Status;
 
 /// The notifications from a worker to its supervisor.
-pub(super) const BEGINS: &str = "worker/begins";
-pub(super) const ENDS: &str = "worker/ends";
+pub(super) const IS_AT: &str = "worker/isAt";
 pub(super) const GIVES_UP: &str = "worker/givesUp";
 pub(super) const LEAVES: &str = "worker/leaves";
 
@@ -36,7 +35,8 @@ const WATCH_INTERVAL: Duration = Duration::from_millis(100);
 pub(super) struct Guard {
     is_supervised: bool,
     orders: OnceLock<Orders>,
-    running: Mutex<HashMap<ThreadId, Run>>,
+    /// For each thread the texts that it has begun. All but the last wait for an import.
+    running: Mutex<HashMap<ThreadId, Vec<Run>>>,
 }
 
 /// What `initialize` has said.
@@ -50,8 +50,10 @@ struct Orders {
 
 struct Run {
     key: String,
+    path: PathBuf,
+    length: usize,
+    /// When it began, or last went on.
     start: Instant,
-    limit: Duration,
 }
 
 /// Stands for one use of one text of a file.
@@ -108,7 +110,7 @@ impl Guard {
     ) -> Result<T, Diagnostic> {
         self.begin(purpose, path, text)?;
         let result = survive(work);
-        self.end();
+        self.end(path);
         result.map_err(|panic| translator_fault(&format!("panicked: {panic}")))
     }
 
@@ -119,20 +121,35 @@ impl Guard {
         if let Some(what) = orders.banned[&key].as_str() {
             return Err(translator_fault(what));
         }
-        if orders.is_careful {
-            orders.supervisor.notify(BEGINS, json!({ "key": key }));
-        }
-        let limit = orders.time_limit.mul_f64(1.0 + text.len() as f64 / BYTES_PER_LIMIT);
-        let run = Run { key, start: Instant::now(), limit };
-        lock(&self.running).insert(std::thread::current().id(), run);
+        let run = Run { key, path: path.to_owned(), length: text.len(), start: Instant::now() };
+        self.change_own_runs(orders, |runs| runs.push(run));
         Ok(())
     }
 
-    /// Notes that this thread has left the user's code.
-    pub(super) fn end(&self) {
-        let was_running = lock(&self.running).remove(&std::thread::current().id()).is_some();
-        if let Some(orders) = self.orders.get().filter(|orders| orders.is_careful && was_running) {
-            orders.supervisor.notify(ENDS, Value::Null);
+    /// Notes that this thread is done with the text of `path`.
+    pub(super) fn end(&self, path: &Path) {
+        if let Some(orders) = self.orders.get() {
+            self.change_own_runs(orders, |runs| runs.retain(|run| run.path != path));
+        }
+    }
+
+    /// Notes that no thread is in the user's code.
+    pub(super) fn end_all(&self) {
+        if let Some(orders) = self.orders.get() {
+            self.change_own_runs(orders, Vec::clear);
+            lock(&self.running).clear();
+        }
+    }
+
+    fn change_own_runs(&self, orders: &Orders, change: impl FnOnce(&mut Vec<Run>)) {
+        let mut running = lock(&self.running);
+        let runs = running.entry(std::thread::current().id()).or_default();
+        change(runs);
+        if let Some(current) = runs.last_mut() {
+            current.start = Instant::now();
+        }
+        if orders.is_careful {
+            orders.supervisor.notify(IS_AT, json!({ "key": runs.last().map(|run| &run.key) }));
         }
     }
 
@@ -145,13 +162,20 @@ impl Guard {
 
     /// Ends the process when a text has had its time. No thread can be stopped from outside.
     fn watch(&self) {
-        let Some(Orders { supervisor, .. }) = self.orders.get() else { return };
+        let Some(Orders { supervisor, time_limit, .. }) = self.orders.get() else { return };
         loop {
             std::thread::sleep(WATCH_INTERVAL);
             let running = lock(&self.running);
-            let has_had =
-                |share| running.values().find(|run| run.start.elapsed() > run.limit / share);
-            let report = if let Some(Run { key, limit, .. }) = has_had(1) {
+            let has_had = |share: u32| {
+                running.values().find_map(|runs| {
+                    // Files that import each other are evaluated together, so all of them count.
+                    let length: usize = runs.iter().map(|run| run.length).sum();
+                    let limit = time_limit.mul_f64(1.0 + length as f64 / BYTES_PER_LIMIT);
+                    let late = runs.last().filter(|run| run.start.elapsed() > limit / share)?;
+                    Some((&late.key, limit))
+                })
+            };
+            let report = if let Some((key, limit)) = has_had(1) {
                 let what = format!("did not finish this text in {:.1} s", limit.as_secs_f64());
                 json!({ "key": key, "what": what })
             } else if has_had(STALE_SHARE).is_some() && supervisor.has_waiting_edit() {

@@ -21,6 +21,7 @@ mod formatting;
 mod grammar;
 mod guard;
 mod kinds;
+mod linked;
 mod navigation;
 mod outline;
 mod project;
@@ -43,12 +44,14 @@ use std::sync::Arc;
 pub use analysis::{Findings, observe, observe_at};
 pub use grammar::Grammar;
 use guard::Guard;
+use linked::Linked;
 use project::Project;
 pub use recall::Difference;
 use session::Session;
 use singles::Singles;
 
 use super::serve_backend;
+use crate::files::{FilesProgram, Workspace};
 use crate::program::{Program, Status};
 use crate::{Outcome, Source};
 
@@ -104,6 +107,56 @@ impl ServingProgram {
             // The program around an older module has not been told that it may be started twice.
             None => Description::default().work(name, Vec::new(), false, project),
         }
+    }
+}
+
+/// A [`FilesProgram`] that is a language server too.
+#[derive(Clone, Copy, Debug)]
+pub struct ServingFilesProgram {
+    program: FilesProgram,
+    description: Description,
+}
+
+impl Deref for ServingFilesProgram {
+    type Target = FilesProgram;
+
+    fn deref(&self) -> &FilesProgram {
+        &self.program
+    }
+}
+
+impl ServingFilesProgram {
+    /// The server for the language of `program`.
+    #[doc(hidden)]
+    pub const fn new(program: FilesProgram, description: Description) -> Self {
+        ServingFilesProgram { program, description }
+    }
+
+    /// As [`FilesProgram::main`], but serves an editor if the command line says `--lsp`.
+    pub fn main(&self) -> ExitCode {
+        self.program.main_with(|workspace| self.serve_workspace(workspace))
+    }
+
+    /// The same as [`ServingFilesProgram::main`], which maps no file.
+    ///
+    /// # Safety
+    /// There is no condition. It has the signature that the `main` of every translator has.
+    #[doc(hidden)]
+    #[allow(unsafe_code, reason = "it does nothing unsafe")]
+    pub unsafe fn main_in_place(&self) -> ExitCode {
+        self.main()
+    }
+
+    /// As [`ServingProgram::serve`].
+    pub fn serve(&self) -> Status {
+        self.serve_workspace(self.program.workspace())
+    }
+
+    /// The same, with the folders and the options that `workspace` has been given.
+    pub fn serve_workspace(&self, workspace: Workspace) -> Status {
+        let folders = workspace.folders().map(PathBuf::from).collect();
+        self.description
+            .serve(self.name(), folders, |guard| Box::new(Linked::new(workspace, guard)))
     }
 }
 

@@ -209,7 +209,7 @@ impl Supervisor {
         match message["method"].as_str() {
             Some(guard::LEAVES) if parameters["isFine"] == true => return Ok(Some(Status::Fine)),
             Some(guard::LEAVES) => return Ok(Some(Status::Errors)),
-            Some(guard::BEGINS | guard::ENDS) => (record.suspect, is_for_editor) = (key, false),
+            Some(guard::IS_AT) => (record.suspect, is_for_editor) = (key, false),
             Some(guard::GIVES_UP) => {
                 record.banned.extend(key.map(|key| (key, parameters["what"].clone())));
                 (record.has_given_up, is_for_editor) = (true, false);

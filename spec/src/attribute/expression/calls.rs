@@ -252,10 +252,10 @@ impl Rewriter<'_, '_> {
             }
             (
                 Meaning::Report(pieces),
-                word @ ("label" | "help" | "note" | "caption" | "maybe_help" | "code"),
+                word @ ("label" | "fix" | "help" | "note" | "caption" | "maybe_help" | "code"),
             ) => {
                 let mut arguments = Vec::from_iter(arguments);
-                let place = (word == "label" && !arguments.is_empty())
+                let place = (matches!(word, "label" | "fix") && !arguments.is_empty())
                     .then(|| self.place(arguments.remove(0)));
                 let message = if word == "code" {
                     self.parts(&arguments, span)

@@ -67,6 +67,8 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
             spec.mapping.abstract_rules.push(rule);
             add_blocks(reader, vec![Subject::Production { symbol, name }], body, provenance);
         }
+        Declaration::Extensions(names) => super::editing::add_extensions(reader, names),
+        Declaration::Formatter(path) => super::editing::add_formatter(reader, &path),
         Declaration::Option(option) => super::files::add_option(reader, *option, provenance),
         Declaration::OutputDespiteErrors => spec.attribution.output_despite_errors = true,
     }

@@ -26,6 +26,7 @@ pub(super) const DECLARATIONS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
+    "extension", "formatter",
 ];
 
 const SCAN_WORDS: &[&str] = &["nested", "delimited", "then", "push", "pop", "event"];

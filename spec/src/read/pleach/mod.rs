@@ -6,6 +6,7 @@
 mod cursor;
 mod declare;
 mod dependency;
+mod editing;
 mod errors;
 mod files;
 mod instance;

@@ -34,6 +34,8 @@ pub(super) enum Declaration {
     AbstractRule(AbstractRule, Body),
     Option(Box<super::files::OptionDeclaration>),
     OutputDespiteErrors,
+    Extensions(Vec<Name>),
+    Formatter(Name),
 }
 
 /// `use names(Argument) as label;`
