@@ -40,6 +40,9 @@ pub(crate) enum Command {
     Check {
         #[command(flatten)]
         spec: SpecArguments,
+        /// Compile the translator too, to find the errors in its Rust
+        #[arg(long)]
+        rust: bool,
     },
     /// Print the tree of an input, without compiling anything
     #[command(after_help = "Examples:
@@ -162,8 +165,15 @@ Examples:
   :lua vim.lsp.start({ name = 'pleach', cmd = { 'pleach', 'lsp' } })")]
     Lsp {
         #[command(flatten)]
+        reading: ReadingArguments,
+        #[command(flatten)]
         editor: EditorArguments,
     },
+    /// Write a VS Code extension and a Neovim plugin for the specification's language
+    #[command(after_help = "Examples:
+  pleach editor calc.pleach -o calc-editor
+  pleach build calc.pleach --lsp -o calc && pleach editor calc.pleach --server calc -o calc-editor")]
+    Editor(SetUpArguments),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(pleach completions bash)")]
     Completions {
@@ -198,6 +208,15 @@ pub(crate) struct SpecArguments {
     /// The specification: .pleach, .specs (or one of its parts), .anglr, .peg, .tinman or .sid
     #[arg(value_name = "SPEC", value_hint = ValueHint::FilePath)]
     pub(crate) path: PathBuf,
+    #[command(flatten)]
+    reading: ReadingArguments,
+    /// Whether it is read for a language server.
+    #[arg(skip)]
+    lsp: bool,
+}
+
+#[derive(Args, Clone)]
+pub(crate) struct ReadingArguments {
     /// Match keywords and identifiers in either case
     #[arg(long)]
     ignore_case: bool,
@@ -211,9 +230,50 @@ pub(crate) struct SpecArguments {
 
 impl SpecArguments {
     pub(crate) fn options(&self) -> Options {
+        Options { lsp: self.lsp, ..self.reading.options() }
+    }
+
+    /// The same, for a translator that is a language server too, or that is not.
+    pub(crate) fn with_lsp(&self, lsp: bool) -> Self {
+        SpecArguments { lsp, ..self.clone() }
+    }
+}
+
+impl ReadingArguments {
+    pub(crate) fn options(&self) -> Options {
         let (parser, start) = (self.parser.clone(), self.start.clone());
         Options { ignore_case: self.ignore_case, parser, start, lsp: false }
     }
+
+    /// The arguments that say `options`.
+    pub(crate) fn spell(options: &Options) -> impl Iterator<Item = String> {
+        let case = options.ignore_case.then(|| "--ignore-case".to_owned());
+        let parser = options.parser.as_ref().map(|name| format!("--parser={name}"));
+        let start = options.start.as_ref().map(|rule| format!("--start={rule}"));
+        [case, parser, start].into_iter().flatten()
+    }
+}
+
+/// What `editor` takes.
+#[derive(Args)]
+pub(crate) struct SetUpArguments {
+    #[command(flatten)]
+    pub(crate) spec: SpecArguments,
+    /// The folder that gets `vscode` and `neovim`
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(crate) output: PathBuf,
+    /// A program from `pleach build --lsp` [default: `pleach run SPEC`]
+    #[arg(long, value_name = "EXE")]
+    pub(crate) server: Option<PathBuf>,
+    /// Have `pleach run` optimise the server
+    #[arg(long, conflicts_with = "server")]
+    pub(crate) release: bool,
+    /// The extension of the language's files [default: as the specification says]
+    #[arg(long = "extension", value_name = "EXT")]
+    pub(crate) extensions: Vec<String>,
+    /// A folder in which the server seeks imports too
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub(crate) folders: Vec<PathBuf>,
 }
 
 /// What editors add to the command line of a server.
@@ -253,6 +313,11 @@ enum Evaluate {
 }
 
 impl TranslatorArguments {
+    /// Asks for the translator that `run` makes by default.
+    pub(crate) fn plain(spec: SpecArguments) -> Self {
+        TranslatorArguments { spec, evaluate: Evaluate::Scheduled }
+    }
+
     /// Asks for a translator that records its values.
     pub(crate) fn inspected(spec: SpecArguments) -> Self {
         TranslatorArguments { spec, evaluate: Evaluate::Inspected }

@@ -1,5 +1,6 @@
 //! What each command does.
 
+mod editor;
 mod explore;
 mod inspect;
 mod new;
@@ -18,7 +19,8 @@ use crate::cache::{Cache, Profile};
 pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
     let renderer = arguments.messages.renderer();
     match &arguments.command {
-        Command::Check { spec } => inspect::check(spec, renderer)?,
+        Command::Check { spec, rust: false } => inspect::check(spec, renderer)?,
+        Command::Check { spec, rust: true } => translate::check(spec, renderer)?,
         Command::Parse { spec, input, json } => {
             return inspect::parse(spec, input.as_deref(), *json, renderer);
         }
@@ -49,7 +51,10 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
             return explore::run(spec, (inputs, files), output, &arguments.messages);
         }
         Command::New { path } => new::run(path)?,
-        Command::Lsp { .. } => return Ok(crate::lsp::serve()),
+        Command::Lsp { reading, .. } => {
+            return Ok(crate::lsp::serve(reading.options(), renderer.max_messages));
+        }
+        Command::Editor(arguments) => editor::run(arguments, renderer)?,
         Command::Completions { shell } => {
             // The generator panics if it cannot write, so it writes to memory.
             let mut script = Vec::new();

@@ -7,7 +7,7 @@ use std::{fs, io};
 use pleach_framework::Renderer;
 
 use super::{is_executable, replace_file};
-use crate::arguments::TranslatorArguments;
+use crate::arguments::{SpecArguments, TranslatorArguments};
 use crate::cache::{Cache, Profile};
 use crate::specification::Specification;
 use crate::{Result, cannot};
@@ -28,9 +28,12 @@ pub(super) fn read(
     lsp: bool,
     renderer: Renderer,
 ) -> Result<Specification> {
-    let mut specification = Specification::read(&arguments.spec, renderer)?;
-    specification.spec.has_language_server = lsp;
-    Ok(specification)
+    Specification::read(&arguments.spec.with_lsp(lsp), renderer)
+}
+
+/// Compiles the translator into the cache, where the next `run` finds it.
+pub(super) fn check(spec: &SpecArguments, renderer: Renderer) -> Result<()> {
+    program(&TranslatorArguments::plain(spec.clone()), Profile::Quick, false, renderer).map(drop)
 }
 
 /// Lets `command` take this process's place. It returns only if that fails.

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use pleach_framework::Span;
 use pleach_framework::lsp::{Editor, Lines, Question, encode, protocol};
+use pleach_spec::File;
 use serde_json::{Value, json};
 
 use super::entities::{Entity, Kind, Outline};
@@ -25,10 +26,7 @@ pub(super) fn answer(
     let text = file.source.text();
     let lines = Lines::of_cleaned(text, &question.document.text, editor.encoding);
     let offset = lines.offset(question.position) as usize;
-    // Of other notations only the cursor's line is scanned: their quotes and comments differ.
-    let is_pleach = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("pleach"));
-    let from = if is_pleach { 0 } else { text[..offset].rfind('\n').unwrap_or(0) };
-    let (site, outline) = (Site::new(text, from, offset), reading.outline());
+    let (site, outline) = (site_at(file, offset), reading.outline());
     if question.method == "completion" {
         let mended = reading.without_line(editor, file, offset);
         let outlines = [outline].into_iter().chain(mended.as_ref().map(Reading::outline));
@@ -36,7 +34,7 @@ pub(super) fn answer(
             outlines.flat_map(|it| it.visible(&site).into_iter().map(move |entity| (it, entity)));
         return completions(
             editor,
-            visible.filter(|(_, it)| is_pleach || it.span.is_some()).collect(),
+            visible.filter(|(_, it)| is_pleach(file) || it.span.is_some()).collect(),
         );
     }
     let word = Span::new(site.range.start as u32, site.range.end as u32);
@@ -49,6 +47,18 @@ pub(super) fn answer(
     let spans = distinct(meanings.iter().filter_map(|entity| entity.span));
     let found = Vec::from_iter(spans.into_iter().filter_map(|span| places.of(span)));
     (!found.is_empty()).then(|| found.into())
+}
+
+pub(super) fn is_pleach(file: &File) -> bool {
+    let extension = Path::new(file.source.name()).extension();
+    extension.is_some_and(|extension| extension.eq_ignore_ascii_case("pleach"))
+}
+
+pub(super) fn site_at(file: &File, offset: usize) -> Site<'_> {
+    let text = file.source.text();
+    // Of other notations only the cursor's line is scanned: their quotes and comments differ.
+    let from = if is_pleach(file) { 0 } else { text[..offset].rfind('\n').unwrap_or(0) };
+    Site::new(text, from, offset)
 }
 
 /// `items` in their order, each once.

@@ -7,91 +7,100 @@
 //! | `site` | finds what stands at the cursor |
 //! | `entities`, `subjects`, `visible` | list what is declared, and what of it can stand there |
 //! | `answers` | makes definitions, hovers and completions of that |
+//! | `references`, `symbols` | find and rename the uses of a name, and outline a file |
+//! | `compiler` | gets the errors of rustc |
+//! | `requests` | hands each request to one of these |
 
 mod answers;
+mod compiler;
 mod entities;
 mod reading;
+mod references;
+mod requests;
 mod roots;
 mod site;
 mod subjects;
+mod symbols;
 mod visible;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use pleach_framework::lsp::{self, Editor, Published, Question, Refusal, Service};
+use pleach_framework::lsp::{self, Changes, Editor, Published};
 use pleach_framework::program::Status;
-use serde_json::{Value, json};
+use pleach_spec::read::Options;
 
+use compiler::Compiler;
 use reading::{Reading, path_of};
 use roots::Neighbours;
 
-/// Serves an editor until it leaves.
-pub(crate) fn serve() -> Status {
-    lsp::serve("pleach", Specifications::default())
+/// Serves an editor until it leaves. A specification shows at most `max_messages`, or all if 0.
+pub(crate) fn serve(options: Options, max_messages: usize) -> Status {
+    let max_messages = if max_messages == 0 { usize::MAX } else { max_messages };
+    lsp::serve_backend("pleach", Specifications { options, max_messages, ..Default::default() })
 }
 
 #[derive(Default)]
 struct Specifications {
+    options: Options,
+    max_messages: usize,
     neighbours: Neighbours,
     /// The last reading of each specification, by its first file.
     readings: BTreeMap<PathBuf, Reading>,
+    compiler: Compiler,
+    /// The files that had messages at the last check, by URI.
+    faulty: Vec<String>,
 }
 
 impl Specifications {
     /// The specification that starts at `root`, as the editor has it now.
     fn reading(&mut self, editor: &Editor, root: PathBuf) -> Option<&Reading> {
         let earlier = self.readings.remove(&root);
-        let reading = Reading::new(editor, &root)?.after(earlier);
+        let reading = Reading::new(editor, &root, &self.options)?.after(earlier);
         Some(self.readings.entry(root).or_insert(reading))
     }
-}
 
-impl Service for Specifications {
-    const METHODS: &[&str] = &["definition", "hover", "completion"];
-
-    fn capabilities(&self) -> Value {
-        json!({
-            "definitionProvider": true,
-            "hoverProvider": true,
-            "completionProvider": { "triggerCharacters": ["."] },
-        })
-    }
-
-    fn watched_files(&self) -> Vec<String> {
-        // Helper Rust may lie in files of its own.
-        let extensions = Vec::from_iter(pleach_spec::read::extensions().chain(["rs"]));
-        vec![format!("**/*.{{{}}}", extensions.join(","))]
+    /// The messages of every file that has or had any, and of the documents that have changed.
+    fn catch_up(&mut self, editor: &Editor, changes: Changes) -> Published {
+        for document in changes.saved.iter().filter_map(|uri| editor.documents.get(uri)) {
+            for root in self.neighbours.roots(editor, &path_of(document)) {
+                if self.reading(editor, root.clone()).is_some_and(Reading::can_be_compiled) {
+                    self.compiler.request(root);
+                }
+            }
+        }
+        if !self.compiler.advance(&self.options) && changes.is_idle {
+            return Published::new();
+        }
+        let mut published = self.diagnose(editor);
+        let earlier = std::mem::replace(&mut self.faulty, published.keys().cloned().collect());
+        for uri in earlier.into_iter().chain(changes.documents) {
+            published.entry(uri).or_default();
+        }
+        published
     }
 
     fn diagnose(&mut self, editor: &Editor) -> Published {
         let paths = editor.documents.values().map(path_of);
         let roots = BTreeSet::from_iter(paths.flat_map(|it| self.neighbours.roots(editor, &it)));
         self.readings.retain(|root, _| roots.contains(root));
+        self.compiler.retain(&roots);
         let mut published = Published::new();
         for root in roots {
-            let Some(reading) = self.reading(editor, root) else { continue };
-            for (uri, messages) in reading.publish(editor) {
+            self.reading(editor, root.clone());
+            let Some(reading) = self.readings.get(&root) else { continue };
+            let of_rustc = self.compiler.errors(&root, reading.outline().sources);
+            let mut faults = Vec::from_iter(reading.faults().iter().chain(&of_rustc));
+            faults.sort_by_key(|fault| fault.severity);
+            faults.truncate(self.max_messages);
+            for (uri, message) in reading.messages(editor, faults) {
                 // Two specifications may share a file, and so its faults.
                 let known = published.entry(uri).or_default();
-                let new = Vec::from_iter(messages.into_iter().filter(|it| !known.contains(it)));
-                known.extend(new);
+                if !known.contains(&message) {
+                    known.push(message);
+                }
             }
         }
         published
-    }
-
-    fn answer(&mut self, editor: &Editor, question: Question<'_>) -> Result<Value, Refusal> {
-        let path = path_of(question.document);
-        let mut roots = self.neighbours.roots(editor, &path);
-        // Only on its own has a module the names that its text shows, without a prefix.
-        if roots::declares(&question.document.text, "module") {
-            roots.insert(
-                usize::from(!question.document.text.contains('$')).min(roots.len()),
-                path.clone(),
-            );
-        }
-        let answer = |root| answers::answer(editor, self.reading(editor, root)?, &path, question);
-        Ok(roots.into_iter().find_map(answer).unwrap_or_default())
     }
 }

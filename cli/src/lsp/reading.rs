@@ -1,11 +1,11 @@
 //! A specification as the editor has it: its model, its faults, and the places in its files.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
 use pleach_framework::lsp::{
-    Document, Editor, Lines, Place, Published, diagnostic_to_json, most_urgent, path_to_uri,
-    survive, uri_to_path,
+    Document, Editor, Lines, Place, diagnostic_to_json, path_to_uri, protocol, survive, uri_to_path,
 };
 use pleach_framework::{Diagnostic, Files, Renderer, Span};
 use pleach_spec::model::Algorithm;
@@ -15,6 +15,8 @@ use pleach_spec::read::{self, Options};
 use pleach_spec::tree::TreeGrammar;
 use pleach_spec::{Diagnostics, File, Language, Sources, map};
 
+use serde_json::Value;
+
 use super::entities::Outline;
 use crate::cache::Cache;
 
@@ -22,6 +24,7 @@ use crate::cache::Cache;
 pub(super) struct Reading {
     spec: Language,
     sources: Sources,
+    options: Options,
     /// What the reader found, and what all passes found.
     read_faults: Vec<Diagnostic>,
     faults: OnceCell<Vec<Diagnostic>>,
@@ -70,18 +73,18 @@ fn buffers(editor: &Editor) -> Sources {
 
 impl Reading {
     /// Reads the specification that starts at `root`, if there is such a file.
-    pub(super) fn new(editor: &Editor, root: &Path) -> Option<Self> {
-        Reading::of(buffers(editor), root)
+    pub(super) fn new(editor: &Editor, root: &Path, options: &Options) -> Option<Self> {
+        Reading::of(buffers(editor), root, options.clone())
     }
 
-    fn of(mut sources: Sources, root: &Path) -> Option<Self> {
+    fn of(mut sources: Sources, root: &Path, options: Options) -> Option<Self> {
         let file = sources.load(root).ok()?;
-        let (options, mut faults) = (Options::default(), Diagnostics::default());
+        let mut faults = Diagnostics::default();
         let read = survive(|| Language::read_leniently(file, &options, &mut sources, &mut faults));
         let spec = read.map_err(|panic| faults.push(own_fault(&panic))).unwrap_or_default();
         let read_faults = faults.into_sorted();
         let (faults, tree, earlier_tree) = Default::default();
-        Some(Reading { spec, sources, read_faults, faults, tree, earlier_tree })
+        Some(Reading { spec, sources, options, read_faults, faults, tree, earlier_tree })
     }
 
     /// If it has syntax errors, the same specification without the line of `file` at `offset`.
@@ -91,9 +94,40 @@ impl Reading {
         let (before, after) = file.source.text().split_at(offset);
         let is_in_line = |c| c != '\n';
         let text = [before.trim_end_matches(is_in_line), after.trim_start_matches(is_in_line)];
+        let texts = BTreeMap::from([(file.path.as_deref()?, text.concat())]);
+        Some(self.with_texts(editor, &texts)?.with_tree_of(self))
+    }
+
+    /// The same specification, if some of its files had other `texts`.
+    pub(super) fn with_texts(
+        &self,
+        editor: &Editor,
+        texts: &BTreeMap<&Path, String>,
+    ) -> Option<Self> {
         let mut sources = buffers(editor);
-        sources.overlay(file.path.as_ref()?, text.concat());
-        Some(Reading::of(sources, self.sources.files()[0].path.as_ref()?)?.with_tree_of(self))
+        texts.iter().for_each(|(path, text)| sources.overlay(path, text));
+        Reading::of(sources, self.sources.files()[0].path.as_ref()?, self.options.clone())
+    }
+
+    pub(super) fn has_syntax_errors(&self) -> bool {
+        self.read_faults.iter().any(Diagnostic::is_error)
+    }
+
+    pub(super) fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.faults().iter().filter(|fault| fault.is_error())
+    }
+
+    /// A module has no grammar until a specification uses it.
+    fn is_module(&self) -> bool {
+        super::roots::declares(self.sources.files()[0].source.text(), "module")
+    }
+
+    pub(super) fn can_be_compiled(&self) -> bool {
+        !self.is_module() && self.errors().next().is_none()
+    }
+
+    pub(super) fn location(&self, editor: &Editor, span: Span) -> Option<protocol::Location> {
+        serde_json::from_value(Places::new(editor, &self.sources).of(span)?.into()).ok()
     }
 
     fn with_tree_of(self, earlier: &Reading) -> Self {
@@ -139,13 +173,11 @@ impl Reading {
     }
 
     /// What `pleach check` reports.
-    fn faults(&self) -> &[Diagnostic] {
+    pub(super) fn faults(&self) -> &[Diagnostic] {
         self.faults.get_or_init(|| {
             let mut faults = Diagnostics::default();
             self.read_faults.iter().for_each(|fault| faults.push(fault.clone()));
-            // A module has no grammar until a specification uses it.
-            let is_module = super::roots::declares(self.sources.files()[0].source.text(), "module");
-            if !faults.has_errors() && !is_module {
+            if !faults.has_errors() && !self.is_module() {
                 let plan = || self.spec.plan(Strategy::default(), &mut faults);
                 if let Err(panic) = survive(plan) {
                     faults.push(own_fault(&panic));
@@ -155,12 +187,16 @@ impl Reading {
         })
     }
 
-    /// The faults, each in a file of the user's.
-    pub(super) fn publish(&self, editor: &Editor) -> Published {
+    /// Each of `faults` as the protocol writes it, with the URI of a file of the user's.
+    pub(super) fn messages(
+        &self,
+        editor: &Editor,
+        faults: Vec<&Diagnostic>,
+    ) -> Vec<(String, Value)> {
         let places = Places::new(editor, &self.sources);
         let is_users = |span: &Span| self.sources.file(*span).path.is_some();
-        let mut published = Published::new();
-        for fault in most_urgent(self.faults()) {
+        let mut messages = Vec::new();
+        for fault in faults {
             let mut fault = fault.clone();
             if !is_users(&fault.span) {
                 let own = fault.labels.iter().map(|label| label.span).find(is_users);
@@ -169,10 +205,10 @@ impl Reading {
             }
             if let Some(Place { uri, range }) = places.of(fault.span) {
                 let message = diagnostic_to_json(&fault, "pleach", range, |span| places.of(span));
-                published.entry(uri).or_default().push(message);
+                messages.push((uri, message));
             }
         }
-        published
+        messages
     }
 }
 

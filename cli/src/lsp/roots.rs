@@ -104,7 +104,10 @@ fn includers(editor: &Editor, texts: &BTreeMap<PathBuf, &str>, part: &Path) -> V
         return Vec::new();
     }
     let name = part.file_name().unwrap_or_default().to_string_lossy();
-    let reads = |whole, part| Reading::new(editor, whole).is_some_and(|it| it.file(part).is_some());
+    let reads = |whole, part| {
+        Reading::new(editor, whole, &read::Options::default())
+            .is_some_and(|it| it.file(part).is_some())
+    };
     (texts.iter().filter(|(other, text)| can_include(other) && text.contains(&*name)))
         .filter(|(other, _)| reads(other, part) && !reads(part, other))
         .map(|(other, _)| other.clone())

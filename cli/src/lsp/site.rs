@@ -10,6 +10,7 @@ pub(super) const KEYWORDS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "dependency",
+    "extension", "formatter", "option",
 ];
 
 /// A place in a file.
