@@ -51,6 +51,7 @@ impl From<Spec> for Language {
 pub struct Additions {
     /// Where the first of them stands, so that a caller who asks for a bare `Spec` can be told.
     pub(crate) first_use: Option<Span>,
+    pub(crate) vocabulary: crate::model::vocabulary::Vocabulary,
     /// Layout, comments and what may follow a token.
     pub surroundings: crate::model::surroundings::Surroundings,
     /// The options of the translator's command line.

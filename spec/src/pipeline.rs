@@ -5,7 +5,7 @@ use pleach_framework::scan::extras::Variant;
 
 use crate::bnf::Bnf;
 use crate::model::{Algorithm, Spec};
-use crate::plan::{lr, scanner, top_down, touching, visits};
+use crate::plan::{lr, scanner, top_down, touching, visits, vocabulary};
 use crate::tree::TreeGrammar;
 use crate::{Diagnostics, Language, PlanAdditions, Planned};
 
@@ -75,25 +75,25 @@ impl Language {
         (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
     }
 
-    /// The tree grammar, the grammar that a bottom-up parser follows, and its touching terminals.
+    /// The tree grammar, and the grammar that a bottom-up parser follows.
     #[doc(hidden)]
-    pub fn plain_grammar(
-        &self,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<(TreeGrammar, Bnf, Vec<Variant>)> {
-        let (tree, mut bnf) = crate::map::lower_and_map(self, diagnostics)?;
-        let own = self.additions.surroundings.layout.iter().flat_map(|layout| &layout.own_tokens);
-        for terminal in
-            bnf.terminals.iter_mut().filter(|it| own.clone().any(|name| *name == it.name))
-        {
-            // The alias has kept it out of the tree. Messages are to use its name.
-            terminal.alias = None;
+    pub fn plain_grammar(&self, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Bnf)> {
+        lower_for_lr(self, diagnostics).map(|lowered| (lowered.tree, lowered.bnf))
+    }
+
+    /// What the parser decides by, as text, with its conflicts if there are any.
+    #[doc(hidden)]
+    pub fn show_states(&self, diagnostics: &mut Diagnostics) -> Option<String> {
+        let algorithm = self.grammar.algorithm;
+        if matches!(algorithm, Algorithm::Peg | Algorithm::Ll) {
+            let (_, parser) = top_down::plan_with(self, &self.additions, diagnostics)?;
+            return Some(parser?.show_states());
         }
-        let variants = match self.additions.surroundings.has_touching {
-            true => touching::resolve(&mut bnf, diagnostics),
-            false => Vec::new(),
-        };
-        Some((tree, bnf, variants))
+        let Lowered { bnf, remarks, .. } = lower_for_lr(self, diagnostics)?;
+        let text = lr::show_states_with(&bnf, algorithm, &remarks.words.contextual);
+        // For its messages about conflicts.
+        lr::plan_with(&bnf, algorithm, remarks, diagnostics);
+        Some(text)
     }
 
     /// Checks the syntax alone, which is all that parsing an input needs.
@@ -138,13 +138,40 @@ fn plan_parser(
 ) -> Option<(TreeGrammar, Option<Engine>)> {
     let (algorithm, surroundings) = (spec.grammar.algorithm, &spec.additions.surroundings);
     if matches!(algorithm, Algorithm::Peg | Algorithm::Ll) {
-        let (tree, parser) = top_down::plan_with(spec, surroundings, diagnostics)?;
+        let (tree, parser) = top_down::plan_with(spec, &spec.additions, diagnostics)?;
         return Some((tree, parser.map(|parser| Engine::TopDown(Box::new(parser)))));
     }
-    let (tree, bnf, variants) = spec.plain_grammar(diagnostics)?;
-    let tables = lr::plan_with(&bnf, algorithm, &touching::stand_ins(&variants), diagnostics);
+    let Lowered { tree, bnf, variants, remarks } = lower_for_lr(spec, diagnostics)?;
+    let tables = lr::plan_with(&bnf, algorithm, remarks, diagnostics);
     let scanner = scanner::plan_with(&spec.lexicon, surroundings, &bnf, variants, diagnostics);
     let engine = (scanner.zip(tables))
         .map(|(scanner, tables)| Engine::BottomUp(Box::new(BottomUp { bnf, scanner, tables })));
     Some((tree, engine))
+}
+
+/// What a bottom-up parser and its scanner are planned from.
+struct Lowered {
+    tree: TreeGrammar,
+    bnf: Bnf,
+    /// The terminals that must touch a neighbour.
+    variants: Vec<Variant>,
+    remarks: lr::Remarks,
+}
+
+fn lower_for_lr(spec: &Language, diagnostics: &mut Diagnostics) -> Option<Lowered> {
+    let (tree, mut bnf, groups) = crate::map::lower_and_map_with_groups(spec, diagnostics)?;
+    let surroundings = &spec.additions.surroundings;
+    let own = surroundings.layout.iter().flat_map(|layout| &layout.own_tokens);
+    for terminal in bnf.terminals.iter_mut().filter(|it| own.clone().any(|name| *name == it.name)) {
+        // The alias has kept it out of the tree. Messages are to use its name.
+        terminal.alias = None;
+    }
+    let words = vocabulary::resolve(&spec.additions.vocabulary, spec, &bnf, diagnostics);
+    let names: Vec<_> = words.contextual.iter().map(|keyword| keyword.name).collect();
+    let variants = match surroundings.has_touching {
+        true => touching::resolve(&mut bnf, &names, diagnostics),
+        false => Vec::new(),
+    };
+    let remarks = lr::Remarks { words, groups, stand_ins: touching::stand_ins(&variants) };
+    Some(Lowered { tree, bnf, variants, remarks })
 }

@@ -6,8 +6,8 @@ use pleach_framework::program::{self, Status, write_output};
 use pleach_framework::{Renderer, escape_controls};
 use pleach_spec::interpret::{Format, Printer};
 use pleach_spec::model::Algorithm;
+use pleach_spec::plan::top_down;
 use pleach_spec::plan::visits::{self, Strategy};
-use pleach_spec::plan::{lr, top_down};
 use pleach_spec::{Diagnostics, Language};
 
 use crate::arguments::{SpecArguments, TranslatorArguments, View};
@@ -55,6 +55,7 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
                 let plan = spec.plan(arguments.strategy(), diagnostics)?;
                 visits::show(&plan.syntax.tree, &plan.evaluation)
             }
+            (View::States, _) => spec.show_states(diagnostics)?,
             (_, Algorithm::Peg | Algorithm::Ll) => show_top_down(view, spec, diagnostics)?,
             (_, Algorithm::Lr | Algorithm::Glr) => show_bottom_up(view, spec, diagnostics)?,
         };
@@ -65,23 +66,17 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
 }
 
 fn show_bottom_up(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
-    let (tree, bnf, _) = spec.plain_grammar(diagnostics)?;
+    let (tree, bnf) = spec.plain_grammar(diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),
-        View::Bnf => bnf.to_string(),
-        _ => {
-            // For its messages about conflicts.
-            lr::plan(&bnf, spec.grammar.algorithm, diagnostics);
-            lr::show_states(&bnf, spec.grammar.algorithm)
-        }
+        _ => bnf.to_string(),
     })
 }
 
 fn show_top_down(view: View, spec: &Language, diagnostics: &mut Diagnostics) -> Option<String> {
-    let (tree, parser) = top_down::plan_with(spec, &spec.additions().surroundings, diagnostics)?;
+    let (tree, parser) = top_down::plan_with(spec, spec.additions(), diagnostics)?;
     Some(match view {
         View::Tree => tree.to_string(),
-        View::Bnf => parser?.show_rules(),
-        _ => parser?.show_states(),
+        _ => parser?.show_rules(),
     })
 }

@@ -9,7 +9,8 @@ use std::ops::Range;
 pub(super) const KEYWORDS: &[&str] = &[
     "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "dependency",
+    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "remove", "replace",
+    "contextual", "describe", "dependency",
     "extension", "formatter", "option",
 ];
 

@@ -63,6 +63,9 @@ pub(super) fn fuse(bnf: &Bnf, tables: &Tables) -> Option<Table> {
     if !tables.splits.is_empty() || tables.states.len() * bnf.terminals.len() > MOST_CELLS {
         return None;
     }
+    if tables.has_unordered_groups() {
+        return None;
+    }
     [true, false].into_iter().find_map(|skips_chains| {
         let is_chain = bnf.productions.iter().map(|it| it.rhs.len() == 1 && passes_values(bnf, it));
         let (rows, reduced) = (IndexSet::new(), IndexSet::new());

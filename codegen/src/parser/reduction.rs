@@ -51,10 +51,11 @@ impl<'a, 'b> Reduction<'a, 'b> {
             }
         }
         // Values that the production passes on in their order stay where they are.
-        let mut kept =
-            inputs.iter().zip(&production.builds).take_while(|(it, build)| it.0 == **build).count();
-        let outputs =
-            production.builds.iter().zip(&bnf.nonterminals[production.lhs].yields).skip(kept);
+        let outputs = production.builds.iter().zip(&bnf.nonterminals[production.lhs].yields);
+        let mut kept = (inputs.iter().zip(outputs.clone()))
+            .take_while(|((take, from), (build, to))| take == *build && from.count == to.count)
+            .count();
+        let outputs = outputs.skip(kept);
         let mut pushes = Vec::new();
         for (index, (build, ty)) in outputs.enumerate() {
             let stack = self.stack(ty);
@@ -67,6 +68,11 @@ impl<'a, 'b> Reduction<'a, 'b> {
                 kept += 1;
                 let element = self.value(element, &ty.element, None);
                 pushes.push(format!("{stack}.top().push_back({element});"));
+            } else if (self.count(build), ty.count) == (Count::Optional, Count::One) {
+                let member = self.value(build, &ty.element, None);
+                pushes.push(format!(
+                    "{stack}.push({member}.expect(\"a missing member is invented\"));"
+                ));
             } else {
                 pushes.push(format!("{stack}.push({});", self.value(build, &ty.element, None)));
             }

@@ -84,6 +84,10 @@ pub(super) fn without_marker_places(build: &Build) -> Build {
 fn gather(mut pieces: Vec<(Build, Count)>, count: Count) -> Build {
     match (count, &pieces[..]) {
         (_, [(_, own)]) if *own == count => pieces.remove(0).0,
+        // In an unordered group, a member replaces what was there, and a required one is present.
+        (Count::One | Count::Optional, [.., (_, Count::Optional)]) => {
+            pieces.remove(pieces.len() - 1).0
+        }
         (Count::Many, _) => Build::List(pieces.into_iter().map(|piece| piece.0).collect()),
         _ => pieces.pop().map_or(Build::None, |(only, _)| Build::Some(Box::new(only))),
     }

@@ -144,6 +144,7 @@ fn derives(parts: &[Part], productive: &IndexVec<RuleId, bool>) -> bool {
         Part::Leaf { symbol: Leaf::Rule(rule), .. } => productive[*rule],
         Part::Leaf { .. } | Part::Marker(_) => true,
         Part::Choice(branches) => branches.iter().any(|branch| derives(&branch.parts, productive)),
+        Part::Unordered(group) => group.members.iter().all(|member| derives(member, productive)),
         Part::Repeat(repeat) => {
             let needs_delimiter = repeat.surrounds || repeat.min > 1;
             repeat.min == 0

@@ -20,6 +20,7 @@ pub(super) fn occurrences(
                 .map(|branch| occurrences(&branch.parts, value_of))
                 .reduce(merge_alternatives)
                 .unwrap_or_default(),
+            Part::Unordered(group) => occurrences(&group.members.concat(), value_of),
             Part::Repeat(repeat) => (occurrences(&repeat.item, value_of).into_iter())
                 .chain(occurrences(&repeat.delimiter, value_of))
                 .map(|(value, _)| (value, Count::Many))

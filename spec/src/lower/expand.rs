@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builds::without_marker_places;
 use super::counts::occurrences;
-use super::{Branch, FormId, Leaf, Part, Resolved, RuleId, each_leaf, text};
+use super::{Branch, FormId, Group, Leaf, Part, Resolved, RuleId, each_leaf, text};
 use crate::Diagnostics;
 use crate::bnf::{
     self, Bnf, Build, Nonterminal, NonterminalId, Precedence, Preference, Symbol, ValueType,
@@ -111,16 +111,17 @@ pub(super) struct Expander<'a> {
     literals: FxHashMap<&'a crate::model::Literal, bnf::TerminalId>,
     reached: IndexMap<PhraseKey, NonterminalId>,
     helpers: FxHashMap<(HelperKey, Option<String>), NonterminalId>,
-    diagnostics: &'a mut Diagnostics,
+    pub(super) groups: Vec<Group>,
+    pub(super) diagnostics: &'a mut Diagnostics,
 }
 
-/// Makes the plain grammar of what can be reached from the starts.
+/// Makes the plain grammar of what can be reached from the starts, and lists its unordered groups.
 pub(crate) fn expand(
     mut grammar: Resolved,
     tree: &TreeGrammar,
     phrases: &IndexMap<PhraseKey, Phrase>,
     diagnostics: &mut Diagnostics,
-) -> Bnf {
+) -> (Bnf, Vec<Group>) {
     // Literals of unused rules count too, so that where parsing starts never changes the keywords.
     let mut written: Vec<_> = grammar.names.rules.iter().flat_map(|r| &r.forms).copied().collect();
     written.sort_unstable();
@@ -134,10 +135,10 @@ pub(crate) fn expand(
     }
     grammar.names.terminals.rank(&grammar.spec.grammar.precedence, diagnostics);
     let bnf = Bnf { terminals: grammar.names.terminals.list().clone(), ..Bnf::default() };
-    let (reached, helpers) = Default::default();
+    let (reached, helpers, groups) = Default::default();
     let grammar = &grammar;
     let mut expander =
-        Expander { grammar, tree, phrases, bnf, literals, reached, helpers, diagnostics };
+        Expander { grammar, tree, phrases, bnf, literals, reached, helpers, groups, diagnostics };
     expander.bnf.starts = grammar.starts.iter().map(|&r| expander.nonterminal((r, None))).collect();
     let mut done = 0;
     while let Some((key, &lhs)) = expander.reached.get_index(done) {
@@ -146,7 +147,7 @@ pub(crate) fn expand(
     }
     let mut bnf = expander.bnf;
     make_names_unique(&mut bnf);
-    bnf
+    (bnf, expander.groups)
 }
 
 fn make_names_unique(bnf: &mut Bnf) {
@@ -337,6 +338,7 @@ impl Expander<'_> {
                 branches.iter().flat_map(|branch| self.branch(recipe, branch)).collect()
             }
             Part::Repeat(repeat) => self.repeat(recipe, repeat),
+            Part::Unordered(group) => self.unordered(recipe, group),
         }
     }
 
@@ -349,8 +351,33 @@ impl Expander<'_> {
         sequences: &[Sequence],
         span: Span,
     ) -> Step {
+        // The loops of a PEG for `A{0,2}` and `A{0,3}` differ in nothing but their names.
+        let name = (name, self.is_ordered());
+        Step::Helper(self.find_helper(recipe, name, &yields, sequences, span), yields)
+    }
+
+    /// As [`Self::helper`], for one whose `name` says more than its productions do.
+    pub(super) fn own_helper(
+        &mut self,
+        recipe: &Recipe,
+        name: String,
+        yields: &[(usize, Count)],
+        sequences: &[Sequence],
+        span: Span,
+    ) -> NonterminalId {
+        self.find_helper(recipe, (name, true), yields, sequences, span)
+    }
+
+    fn find_helper(
+        &mut self,
+        recipe: &Recipe,
+        (name, does_name_matter): (String, bool),
+        yields: &[(usize, Count)],
+        sequences: &[Sequence],
+        span: Span,
+    ) -> NonterminalId {
         let productions: Vec<_> =
-            sequences.iter().map(|one| self.production(recipe, one, &yields, span)).collect();
+            sequences.iter().map(|one| self.production(recipe, one, yields, span)).collect();
         let key: HelperKey = (productions.iter())
             .map(|production| {
                 let level = production.precedence.map(|precedence| precedence.level);
@@ -358,10 +385,9 @@ impl Expander<'_> {
                 (production.rhs.clone(), production.builds.clone(), level, preferences)
             })
             .collect();
-        // The loops of a PEG for `A{0,2}` and `A{0,3}` differ in nothing but their names.
-        let key = (key, self.is_ordered().then(|| name.clone()));
+        let key = (key, does_name_matter.then(|| name.clone()));
         if let Some(&known) = self.helpers.get(&key) {
-            return Step::Helper(known, yields);
+            return known;
         }
         let types = (yields.iter())
             .map(|&(value, count)| ValueType { count, ..recipe.values[value].clone() })
@@ -371,7 +397,7 @@ impl Expander<'_> {
         let id = self.bnf.nonterminals.push(helper);
         self.helpers.insert(key, id);
         self.add_productions(id, productions);
-        Step::Helper(id, yields)
+        id
     }
 }
 
@@ -384,6 +410,7 @@ fn count_ways(part: &Part) -> usize {
             branches.iter().map(|branch| sequence(&branch.parts)).fold(0, usize::saturating_add)
         }
         Part::Repeat(repeat) => 1 + usize::from(repeat.min == 0),
+        Part::Unordered(_) => 2,
     }
 }
 
@@ -394,6 +421,7 @@ fn count_choices(parts: &[Part]) -> usize {
         Part::Choice(branches) => {
             1 + branches.iter().map(|branch| count_choices(&branch.parts)).max().unwrap_or(0)
         }
+        Part::Unordered(group) => 1 + count_choices(&group.members.concat()),
         Part::Repeat(repeat) => 1 + count_choices(&repeat.item) + count_choices(&repeat.delimiter),
     };
     parts.iter().map(one).sum()

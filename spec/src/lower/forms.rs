@@ -8,9 +8,10 @@ use super::content::{self, Labelling};
 use super::counts::occurrences;
 use super::text::{self, Detail};
 use super::{
-    Atom, Branch, Form, FormId, Kind, Leaf, Meaning, Names, Part, Repetition, RuleId, Slot,
+    Atom, Branch, Form, FormId, Kind, Leaf, Meaning, Members, Names, Part, Repetition, RuleId, Slot,
 };
 use crate::Diagnostics;
+use crate::model::unordered::Unordered;
 use crate::model::{
     AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term, TokenValue, top_down,
 };
@@ -134,8 +135,34 @@ impl<'d> Builder<'d> {
     }
 
     fn branch(&mut self, draft: &mut Draft, choice: &Alternative, label: Option<Label>) -> Branch {
-        let parts = choice.items.iter().flat_map(|item| self.item(draft, item, label)).collect();
+        let parts = match Unordered::of(&choice.items) {
+            Some(group) => vec![self.unordered(draft, &group, label, choice.span)],
+            None => self.items(draft, &choice.items, label),
+        };
         Branch { parts, resolutions: choice.resolutions.clone() }
+    }
+
+    fn items(&mut self, draft: &mut Draft, items: &[Item], label: Option<Label>) -> Vec<Part> {
+        items.iter().flat_map(|item| self.item(draft, item, label)).collect()
+    }
+
+    fn unordered(
+        &mut self,
+        draft: &mut Draft,
+        group: &Unordered,
+        label: Option<Label>,
+        span: Span,
+    ) -> Part {
+        group.fault().into_iter().for_each(|fault| self.diagnostics.push(fault));
+        draft.depth += 1;
+        let members = group.members.iter().map(|items| self.items(draft, items, label)).collect();
+        let delimiter = group.delimiter.map(|item| self.item(draft, item, None));
+        draft.depth -= 1;
+        Part::Unordered(Box::new(Members {
+            members,
+            delimiter: delimiter.unwrap_or_default(),
+            span,
+        }))
     }
 
     fn item(&mut self, draft: &mut Draft, item: &Item, inherited: Option<Label>) -> Vec<Part> {

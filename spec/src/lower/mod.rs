@@ -15,6 +15,7 @@ mod names;
 mod repeat;
 mod terminals;
 pub(crate) mod text;
+mod unordered;
 mod variants;
 
 use index_vec::IndexVec;
@@ -23,6 +24,7 @@ use pleach_framework::Span;
 pub(crate) use checks::{check_productive, warn_unused};
 pub(crate) use expand::{Phrase, PhraseKey, Recipe, Route, expand};
 pub(crate) use names::{ClassId, Kind, Meaning, Names, RuleId};
+pub(crate) use unordered::{Group, Member};
 
 use crate::Diagnostics;
 use crate::bnf::TerminalId;
@@ -95,6 +97,16 @@ pub(crate) enum Part {
     /// Alternatives; an option has an empty one.
     Choice(Vec<Branch>),
     Repeat(Box<Repetition>),
+    Unordered(Box<Members>),
+}
+
+/// The members of an unordered group.
+#[derive(Clone, Debug)]
+pub(crate) struct Members {
+    pub(crate) members: Vec<Vec<Part>>,
+    /// The literal between them, if there is one.
+    pub(crate) delimiter: Vec<Part>,
+    pub(crate) span: Span,
 }
 
 /// A symbol of the concrete grammar.
@@ -132,6 +144,10 @@ pub(crate) fn each_leaf<'p>(
             Part::Repeat(repeat) => {
                 each_leaf(&repeat.item, visit);
                 each_leaf(&repeat.delimiter, visit);
+            }
+            Part::Unordered(group) => {
+                group.members.iter().for_each(|member| each_leaf(member, visit));
+                each_leaf(&group.delimiter, visit);
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use heck::ToUpperCamelCase;
 
-use super::{Leaf, Names, Part, Repetition};
+use super::{Leaf, Members, Names, Part, Repetition};
 use crate::model::{Alternative, Item, Literal, Term};
 
 /// `'text'`, with what is not printable escaped.
@@ -118,6 +118,16 @@ fn part(part: &Part, names: &Names) -> String {
             ),
         },
         Part::Repeat(repeat) => repetition(repeat, repeat.min, names),
+        Part::Unordered(group) => unordered(group, names),
+    }
+}
+
+/// `(Host && Port?)[',']`
+pub(super) fn unordered(group: &Members, names: &Names) -> String {
+    let members = join(group.members.iter().map(|member| parts(member, names)), " && ");
+    match &group.delimiter[..] {
+        [] => format!("({members})"),
+        delimiter => format!("({members})[{}]", parts(delimiter, names)),
     }
 }
 

@@ -85,6 +85,14 @@ struct Mapper<'a, 'd> {
 
 /// Makes the tree grammar and the plain grammar that builds it.
 pub fn lower_and_map(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Bnf)> {
+    lower_and_map_with_groups(spec, diagnostics).map(|(tree, bnf, _)| (tree, bnf))
+}
+
+/// As [`lower_and_map`], with the unordered groups that a parser must check.
+pub(crate) fn lower_and_map_with_groups(
+    spec: &Spec,
+    diagnostics: &mut Diagnostics,
+) -> Option<(TreeGrammar, Bnf, Vec<lower::Group>)> {
     let errors = diagnostics.error_count();
     let grammar = lower::resolve(spec, diagnostics)?;
     let (shapes, by_class, readings, inside_lists, coercions, literal_slots) = Default::default();
@@ -114,8 +122,8 @@ pub fn lower_and_map(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(Tree
     let roots = mapper.used_rules();
     lower::warn_unused(&mapper.grammar, roots, mapper.diagnostics);
     let (tree, phrases) = mapper.assemble();
-    let bnf = lower::expand(mapper.grammar, &tree, &phrases, diagnostics);
-    (diagnostics.error_count() == errors).then_some((tree, bnf))
+    let (bnf, groups) = lower::expand(mapper.grammar, &tree, &phrases, diagnostics);
+    (diagnostics.error_count() == errors).then_some((tree, bnf, groups))
 }
 
 impl Mapper<'_, '_> {

@@ -12,6 +12,8 @@ mod options;
 #[doc(hidden)]
 pub mod surroundings;
 pub mod top_down;
+pub(crate) mod unordered;
+pub(crate) mod vocabulary;
 
 pub use attribution::*;
 pub use code::*;

@@ -5,4 +5,6 @@ pub mod scanner;
 pub mod top_down;
 pub mod visits;
 
+pub(crate) mod vocabulary;
+
 pub(crate) mod touching;

@@ -20,7 +20,14 @@ use crate::bnf::{Bnf, Build, Production, Symbol, Terminal, TerminalId, TerminalK
 use crate::model::surroundings::TOUCHING;
 
 /// Takes the `~`s out of `bnf`, and gives the variants that it has got for them.
-pub(crate) fn resolve(bnf: &mut Bnf, diagnostics: &mut Diagnostics) -> Vec<Variant> {
+///
+/// `names` are the tokens that a contextual keyword may stand for. Like a phrase, such a token can
+/// be any of several terminals, so it cannot carry a variant.
+pub(crate) fn resolve(
+    bnf: &mut Bnf,
+    names: &[TerminalId],
+    diagnostics: &mut Diagnostics,
+) -> Vec<Variant> {
     let Some(mark) = bnf.terminals.position(|it| it.kind == TerminalKind::Literal(TOUCHING)) else {
         return Vec::new();
     };
@@ -30,7 +37,7 @@ pub(crate) fn resolve(bnf: &mut Bnf, diagnostics: &mut Diagnostics) -> Vec<Varia
     let mut productions = std::mem::take(&mut bnf.productions);
     for production in productions.iter_mut().filter(|it| it.rhs.contains(&Symbol::Terminal(mark))) {
         let touches = remove_marks(production, Symbol::Terminal(mark));
-        let Some(wanted) = wanted_variants(bnf, &production.rhs, &touches) else {
+        let Some(wanted) = wanted_variants(bnf, &production.rhs, &touches, names) else {
             let error = Diagnostic::error(production.span, "a `~` here has no token beside it");
             diagnostics
                 .push(error.help("write it next to a token or a literal, as in `Expr ~ '('`"));
@@ -108,9 +115,14 @@ fn renumber(build: &mut Build, places: &[usize]) {
 }
 
 /// The variants that make the symbols of `rhs` touch, with their places, if terminals can carry all.
-fn wanted_variants(bnf: &Bnf, rhs: &[Symbol], touches: &[bool]) -> Option<Vec<(usize, Variant)>> {
+fn wanted_variants(
+    bnf: &Bnf,
+    rhs: &[Symbol],
+    touches: &[bool],
+    names: &[TerminalId],
+) -> Option<Vec<(usize, Variant)>> {
     let terminal = |place: usize| match rhs.get(place) {
-        Some(Symbol::Terminal(terminal)) => Some(terminal.raw()),
+        Some(Symbol::Terminal(terminal)) if !names.contains(terminal) => Some(terminal.raw()),
         _ => None,
     };
     let is_literal = |place: usize| {

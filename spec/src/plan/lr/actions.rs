@@ -74,7 +74,7 @@ pub(super) fn tabulate(automaton: &Automaton<'_>, algorithm: Algorithm) -> (Tabl
         states.push(State { actions, otherwise: Action::Error, gotos, kernel });
     }
     let (splits, shortest) = (splits.into_iter().collect(), grammar.shortest.clone());
-    (Tables { states, splits, shortest }, conflicts)
+    (Tables { states, splits, shortest, remarks: Default::default() }, conflicts)
 }
 
 /// Makes the commonest reduction of each state its action on every unlisted terminal.

@@ -67,7 +67,9 @@ impl<'a> Automaton<'a> {
     /// The items of `state` that have `symbol` after the dot.
     pub(super) fn readers(&self, state: usize, symbol: Symbol) -> impl Iterator<Item = Item> {
         let kernel = self.target(state, symbol).map_or(&[][..], |it| &self.core(it).kernel);
-        kernel.iter().map(|item| item - 1)
+        // After a contextual keyword, the kernel also holds items that have read it as a name.
+        let items = &self.grammar.items;
+        kernel.iter().map(|item| item - 1).filter(move |&item| items[item].next == Some(symbol))
     }
 
     /// What can follow each reduction of `state`.

@@ -84,6 +84,13 @@ pub(super) fn build(grammar: &Grammar<'_>, most: usize) -> Option<Vec<Core>> {
                 None => reductions.push((grammar.items[item].production, slot)),
             }
         }
+        for keyword in &grammar.undecided {
+            let (word, name) = (Symbol::Terminal(keyword.terminal), Symbol::Terminal(keyword.name));
+            if moves.iter().any(|it| it.0 == word) {
+                let as_name = moves.iter().filter(|it| it.0 == name);
+                moves.extend(Vec::from_iter(as_name.map(|&(_, item, slot)| (word, item, slot))));
+            }
+        }
         moves.sort_unstable();
         reductions.sort_unstable();
         let mut transitions: Vec<Transition> = Vec::new();

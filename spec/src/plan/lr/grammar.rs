@@ -7,6 +7,7 @@ use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
 
 use crate::bnf::{Bnf, END, NonterminalId, ProductionId, Symbol};
+use crate::plan::vocabulary::Keyword;
 
 /// A production with a dot in its right-hand side. The next item has the dot one symbol on.
 pub(super) type Item = usize;
@@ -46,6 +47,8 @@ pub(super) struct Grammar<'a> {
     /// The terminals that can start each nonterminal.
     pub(super) first: IndexVec<NonterminalId, Terminals>,
     pub(super) shortest: IndexVec<NonterminalId, Shortest>,
+    /// The keywords that are read as themselves and as a name at once, where both can come.
+    pub(super) undecided: Vec<Keyword>,
     starts: Vec<[Symbol; 2]>,
 }
 
@@ -67,6 +70,7 @@ impl<'a> Grammar<'a> {
             first_item: IndexVec::new(),
             first: index_vec![Terminals::with_capacity(bnf.terminals.len()); bnf.nonterminals.len()],
             shortest: shortest_phrases(bnf),
+            undecided: Vec::new(),
             starts: bnf.starts.iter().map(start).collect(),
         };
         grammar.find_first_terminals();
@@ -163,7 +167,7 @@ impl<'a> Grammar<'a> {
 }
 
 /// Knuth, "A generalization of Dijkstra's algorithm", Information Processing Letters 6(1), 1977.
-fn shortest_phrases(bnf: &Bnf) -> IndexVec<NonterminalId, Shortest> {
+pub(super) fn shortest_phrases(bnf: &Bnf) -> IndexVec<NonterminalId, Shortest> {
     let mut uses: IndexVec<NonterminalId, Vec<_>> = index_vec![Vec::new(); bnf.nonterminals.len()];
     // For each production, the length so far and the count of nonterminals still unknown.
     let mut progress: IndexVec<ProductionId, (u32, usize)> = IndexVec::new();

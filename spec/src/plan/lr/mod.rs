@@ -8,6 +8,7 @@
 //! | `actions` | the tables, with what `resolve` leaves of each conflict |
 //! | `refine` | more copies, where merging alone would get the grammar refused |
 //! | `conflicts` | a report on the rest, unless GLR follows them |
+//! | `contextual` | the actions of a name for the keywords that may be one |
 //! | `pack` | the arrays that a parser reads |
 
 mod actions;
@@ -15,12 +16,14 @@ mod ambiguity;
 mod automaton;
 mod conflicts;
 mod context;
+mod contextual;
 mod cores;
 mod derivation;
 mod grammar;
 mod loops;
 mod pack;
 mod refine;
+mod remarks;
 mod resolve;
 mod show;
 mod split;
@@ -35,11 +38,12 @@ use crate::bnf::{
     Bnf, Build, NonterminalId, Production, ProductionId, Symbol, Terminal, TerminalId, TerminalKind,
 };
 use crate::model::Algorithm;
+use crate::plan::vocabulary::Keyword;
 use actions::Conflict;
 use automaton::Automaton;
 use grammar::{Grammar, Shortest};
 pub use pack::Packed;
-pub(crate) use stand_ins::StandIns;
+pub(crate) use remarks::Remarks;
 
 /// The most states that a parser may have.
 const MOST_STATES: usize = 200_000;
@@ -49,9 +53,19 @@ const MOST_STATES: usize = 200_000;
 pub struct Tables {
     /// The states. Parsing from the grammar's n-th start begins in the n-th.
     pub states: Vec<State>,
-    /// The actions that each [`Action::Split`] follows side by side. Only GLR has any.
+    /// The actions that each [`Action::Split`] follows side by side. Only GLR and contextual
+    /// keywords make any.
     pub splits: Vec<Vec<Action>>,
     shortest: IndexVec<NonterminalId, Shortest>,
+    remarks: Remarks,
+}
+
+impl Tables {
+    /// Whether there are unordered groups, whose members the framework's own driver checks.
+    #[doc(hidden)]
+    pub fn has_unordered_groups(&self) -> bool {
+        !self.remarks.groups.is_empty()
+    }
 }
 
 /// One state of the parser.
@@ -83,24 +97,26 @@ impl State {
 
 /// Builds the tables and reports conflicts.
 pub fn plan(bnf: &Bnf, algorithm: Algorithm, diagnostics: &mut Diagnostics) -> Option<Tables> {
-    plan_with(bnf, algorithm, &[], diagnostics)
+    plan_with(bnf, algorithm, Remarks::default(), diagnostics)
 }
 
-/// As [`plan`], where some terminals take the actions of others for want of their own.
+/// As [`plan`], for a grammar with `remarks`.
 pub(crate) fn plan_with(
     bnf: &Bnf,
     algorithm: Algorithm,
-    stand_ins: &[StandIns],
+    remarks: Remarks,
     diagnostics: &mut Diagnostics,
 ) -> Option<Tables> {
-    let grammar = Grammar::new(bnf);
+    let mut grammar = Grammar::new(bnf);
     let mut has_conflicts = false;
-    let tables = construct(&grammar, algorithm, |automaton, conflicts| {
-        has_conflicts = algorithm != Algorithm::Glr;
-        if has_conflicts {
-            conflicts::report(automaton, conflicts, diagnostics);
-        }
-    });
+    let keywords = &remarks.words.contextual;
+    let tables =
+        construct_with_keywords(&mut grammar, algorithm, keywords, |automaton, conflicts| {
+            has_conflicts = algorithm != Algorithm::Glr;
+            if has_conflicts {
+                conflicts::report(automaton, conflicts, diagnostics);
+            }
+        });
     let Some(mut tables) = tables else {
         let error = Diagnostic::error(bnf.nonterminals[bnf.starts[0]].span, too_large());
         diagnostics.push(error.help("give the parts that many rules repeat a rule of their own"));
@@ -109,7 +125,7 @@ pub(crate) fn plan_with(
     if has_conflicts {
         return None;
     }
-    stand_ins::fill(&mut tables, stand_ins);
+    stand_ins::fill(&mut tables, &remarks.stand_ins);
     if !loops::are_possible(&grammar) {
         actions::choose_defaults(&mut tables);
     } else if let Some((production, terminal)) = loops::find(bnf, &tables) {
@@ -122,13 +138,21 @@ pub(crate) fn plan_with(
         diagnostics.push(error);
         return None;
     }
-    Some(tables)
+    if !remarks.groups.is_empty() {
+        tables.shortest = remarks.shortest_phrases(bnf);
+    }
+    Some(Tables { remarks, ..tables })
 }
 
 /// The states of the parser as text, with their conflicts if there are any.
 pub fn show_states(bnf: &Bnf, algorithm: Algorithm) -> String {
-    let grammar = Grammar::new(bnf);
-    match construct(&grammar, algorithm, |_, _| {}) {
+    show_states_with(bnf, algorithm, &[])
+}
+
+/// As [`show_states`], for a grammar with contextual `keywords`.
+pub(crate) fn show_states_with(bnf: &Bnf, algorithm: Algorithm, keywords: &[Keyword]) -> String {
+    let mut grammar = Grammar::new(bnf);
+    match construct_with_keywords(&mut grammar, algorithm, keywords, |_, _| {}) {
         Some(tables) => show::states(&grammar, &tables),
         None => too_large() + "\n",
     }
@@ -136,6 +160,27 @@ pub fn show_states(bnf: &Bnf, algorithm: Algorithm) -> String {
 
 fn too_large() -> String {
     format!("the grammar needs too large a parser: the limit is {MOST_STATES} states")
+}
+
+/// As [`construct`]. `on_conflicts` does not hear of the conflicts that only `keywords` make.
+fn construct_with_keywords(
+    grammar: &mut Grammar<'_>,
+    algorithm: Algorithm,
+    keywords: &[Keyword],
+    on_conflicts: impl FnOnce(&Automaton<'_>, &[Conflict]),
+) -> Option<Tables> {
+    let undecided: Vec<Keyword> = keywords.iter().filter(|it| !it.is_preferred).copied().collect();
+    let mut tables = if undecided.is_empty() {
+        construct(grammar, algorithm, on_conflicts)?
+    } else {
+        if algorithm != Algorithm::Glr {
+            construct(grammar, algorithm, on_conflicts)?;
+        }
+        grammar.undecided = undecided;
+        construct(grammar, algorithm, |_, _| {})?
+    };
+    contextual::admit(&mut tables, keywords, grammar, algorithm);
+    Some(tables)
 }
 
 /// The tables, unless they are too large. `on_conflicts` hears of those that stay, if any do.
@@ -175,7 +220,14 @@ pub fn passes_values(bnf: &Bnf, production: &Production) -> bool {
         };
         (0..count).map(move |value| Build::Take { position, value })
     });
+    // The end of an unordered group makes plain values of options.
+    let taken = production.rhs.iter().flat_map(|&symbol| match symbol {
+        Symbol::Nonterminal(nonterminal) => &bnf.nonterminals[nonterminal].yields[..],
+        Symbol::Terminal(_) => &[],
+    });
+    let yielded = bnf.nonterminals[production.lhs].yields.iter();
     values.eq(production.builds.iter().cloned())
+        && taken.map(|value| value.count).eq(yielded.map(|value| value.count))
 }
 
 /// How messages name `terminal`.

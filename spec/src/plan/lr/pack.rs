@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
-use pleach_framework::parse::{Action, Production, Sparse, Table};
+use pleach_framework::parse::{Action, Production, Sparse, Table, symbol_line};
 use rustc_hash::FxHashMap;
 
-use super::{Tables, printable, terminal_name};
+use super::{Remarks, Tables, printable, terminal_name};
 use crate::bnf::{self, Bnf, END, Preference, Symbol};
 
 /// How many places are tried for a row before it goes near the end.
@@ -42,8 +42,9 @@ impl Packed {
         let mut packed = Packed { terminals: bnf.terminals.len() as u32, ..Packed::default() };
         packed.add_actions(tables);
         packed.gotos = Matrix::new(&goto_rows(bnf, tables));
-        for production in &bnf.productions {
-            packed.add_production(production.lhs.raw(), &production.rhs, flags(bnf, production));
+        for (production, remarked) in bnf.productions.iter().zip(tables.remarks.flags(bnf)) {
+            let flags = flags(bnf, production) | remarked;
+            packed.add_production(production.lhs.raw(), &production.rhs, flags);
         }
         for &start in &bnf.starts {
             packed.add_production(
@@ -59,9 +60,7 @@ impl Packed {
             packed.items.extend(state.kernel.iter().flat_map(|&(it, dot)| [it.raw(), dot as u32]));
             packed.item_starts.push(packed.items.len() as u32 / 2);
         }
-        let rules = bnf.nonterminals.iter().map(|nonterminal| printable(&nonterminal.name));
-        packed.names =
-            bnf.terminals.iter().map(terminal_name).chain(rules).collect::<Vec<_>>().join("\n");
+        packed.names = names(bnf, &tables.remarks);
         packed
     }
 
@@ -108,6 +107,19 @@ impl Packed {
             Symbol::Nonterminal(nonterminal) => self.terminals + nonterminal.raw(),
         }));
     }
+}
+
+/// A line for each symbol.
+fn names(bnf: &Bnf, remarks: &Remarks) -> String {
+    let description = |symbol| remarks.words.descriptions.get(&symbol).map(|text| printable(text));
+    let terminals = bnf.terminals.iter_enumerated().map(|(id, terminal)| {
+        let description = description(Symbol::Terminal(id));
+        symbol_line(&terminal_name(terminal), description.as_deref(), remarks.is_contextual(id))
+    });
+    let rules = bnf.nonterminals.iter_enumerated().map(|(id, rule)| {
+        symbol_line(&printable(&rule.name), description(Symbol::Nonterminal(id)).as_deref(), false)
+    });
+    terminals.chain(rules).collect::<Vec<_>>().join("\n")
 }
 
 fn flags(bnf: &Bnf, production: &bnf::Production) -> u32 {

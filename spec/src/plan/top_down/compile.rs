@@ -10,7 +10,7 @@ use super::tokens::Tokens;
 use super::walk::{descendants, items_of, symbol_of};
 use crate::model::surroundings::Surroundings;
 use crate::model::top_down::{self, Class, LeftRecursion, Node, Reporting};
-use crate::model::{Alternative, Item, Name, Repeat, Rule, Spec, Term};
+use crate::model::{Alternative, Item, Name, Repeat, Rule, Spec, Term, unordered};
 use crate::{Diagnostics, suggest};
 
 /// The rule that an item stands in, if the nodes that it names are wanted.
@@ -142,6 +142,11 @@ impl<'a, 'd> Compiler<'a, 'd> {
             Term::Literal(literal) => {
                 let literal = self.tokens.literal(literal, &mut self.table);
                 self.after_skip(literal)
+            }
+            Term::Marker(_) if unordered::is_separator(item) => {
+                let message = "a predicate cannot try an unordered group";
+                self.diagnostics.push(Diagnostic::error(item.span, message));
+                self.table.sequence([])
             }
             Term::Marker(_) => self.table.sequence([]),
             Term::Group(alternatives) | Term::Variants(alternatives) => {

@@ -9,22 +9,31 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
 use super::stand_ins::{self, is_transparent};
+use super::vocabulary::Describer;
 use super::walk::{descendants, items_of, symbol_of};
-use super::{Parser, Start};
+use super::{Parser, Start, unordered};
 use crate::bnf::{Bnf, Build, Element, Symbol, TerminalKind};
+use crate::lower::Group;
 use crate::model::top_down::LeftRecursion;
+use crate::model::vocabulary::Vocabulary;
 use crate::model::{Item, Spec, Term};
+use crate::plan::vocabulary::Words;
 use crate::tree::TreeGrammar;
 
-pub(super) fn plan(compiler: &mut Compiler) -> Option<(TreeGrammar, Parser)> {
+pub(super) fn plan(
+    compiler: &mut Compiler,
+    vocabulary: &Vocabulary,
+) -> Option<(TreeGrammar, Parser)> {
     let mut plain: Spec = compiler.spec.clone();
     plain.grammar.starts = compiler.starts();
     let shown = rules_in_tree(compiler, &plain);
     plain.grammar.rules.retain(|rule| shown.contains(&*rule.name.text));
     let matchers = stand_ins::replace_all(compiler, &mut plain.grammar.rules);
     compiler.compile_pending();
-    let (tree, bnf) = crate::map::lower_and_map(&plain, compiler.diagnostics)?;
-    Some((tree, compile_bnf(compiler, &bnf, &matchers, &optional_rounds(&plain))))
+    let (tree, bnf, groups) = crate::map::lower_and_map_with_groups(&plain, compiler.diagnostics)?;
+    let words =
+        crate::plan::vocabulary::resolve(vocabulary, compiler.spec, &bnf, compiler.diagnostics);
+    Some((tree, compile_bnf(compiler, &bnf, &matchers, &words, &groups, &optional_rounds(&plain))))
 }
 
 /// For each repetition with a greatest count, by its place: how often its helper's loop may run.
@@ -66,6 +75,8 @@ fn compile_bnf(
     compiler: &mut Compiler,
     bnf: &Bnf,
     stand_ins: &FxHashMap<String, ExprId>,
+    words: &Words,
+    groups: &[Group],
     optional_rounds: &FxHashMap<Span, u32>,
 ) -> Parser {
     let mut parser = Parser::default();
@@ -80,7 +91,10 @@ fn compile_bnf(
             }),
             TerminalKind::End => None,
         };
-        let matcher = matcher.unwrap_or_else(|| table.add(Expr::End));
+        let mut matcher = matcher.unwrap_or_else(|| table.add(Expr::End));
+        if let Some(description) = words.descriptions.get(&Symbol::Terminal(id)) {
+            matcher = table.add(Expr::Named(description.clone().into(), matcher));
+        }
         let token = table.add(Expr::Token(id.raw(), matcher));
         terminals.push(compiler.after_skip(token));
         parser.terminals.push((terminal.name.clone(), terminal.value.clone()));
@@ -92,7 +106,16 @@ fn compile_bnf(
         .map(|rule| table.declare(&rule.name, written(rule.span, rule.is_helper)))
         .collect();
     let may_repeat = compiler.spec.top_down.left_recursion == LeftRecursion::Repeats;
+    let describer = Describer::new(bnf, &words.descriptions, &terminals);
+    let expression = |symbol| match symbol {
+        Symbol::Terminal(terminal) => terminals[terminal.index()],
+        Symbol::Nonterminal(rule) => rules[rule.index()],
+    };
     for (id, rule) in bnf.nonterminals.iter_enumerated() {
+        let group = groups.iter().find(|group| rule.productions.first() == Some(&group.whole));
+        let title = |symbol| words.title(symbol, bnf);
+        let checks = group.map(|group| unordered::checks(group, bnf, expression, title, compiler));
+        let table = &mut compiler.table;
         let (mut first, mut more) = (Vec::new(), Vec::new());
         for production in rule.productions.iter().map(|&production| &bnf.productions[production]) {
             let mut steps = Vec::new();
@@ -103,17 +126,17 @@ fn compile_bnf(
                 .push(Recipe { length: production.rhs.len() as u32, steps: steps.into() });
             let repeats = (may_repeat || rule.is_helper)
                 && production.rhs.first() == Some(&Symbol::Nonterminal(id));
-            let parts = production.rhs[usize::from(repeats)..].iter().map(|symbol| match symbol {
-                Symbol::Terminal(terminal) => terminals[terminal.index()],
-                Symbol::Nonterminal(rule) => rules[rule.index()],
-            });
+            let parts = production.rhs[usize::from(repeats)..].iter().map(|&it| expression(it));
+            let parts = checks.into_iter().chain(parts);
             (if repeats { &mut more } else { &mut first })
                 .push(table.sequence(parts.chain([reduce])));
         }
         let has_loop = !more.is_empty();
         let most = optional_rounds.get(&rule.span).copied().filter(|_| rule.is_helper);
         let body = table.grown_up_to(first, more, most);
-        table.define(rules[id.index()], body);
+        let described = describer.body(id, body, compiler);
+        let table = &mut compiler.table;
+        table.define(rules[id.index()], described);
         if let (true, Some(&repetition)) =
             (has_loop, super::table::parts(&table.exprs[body as usize]).last())
         {
@@ -121,7 +144,7 @@ fn compile_bnf(
         }
     }
 
-    let end = table.add(Expr::End);
+    let end = compiler.table.add(Expr::End);
     let end = compiler.after_skip(end);
     for &start in &bnf.starts {
         let rule = &bnf.nonterminals[start];

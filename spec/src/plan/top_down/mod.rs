@@ -28,14 +28,15 @@ mod order;
 mod stand_ins;
 mod table;
 mod tokens;
+mod unordered;
+mod vocabulary;
 mod walk;
 
 use pleach_framework::top_down::{Expr, ExprId, Recipe};
 
-use crate::Diagnostics;
-use crate::model::surroundings::Surroundings;
 use crate::model::{Algorithm, Spec, TokenValue};
 use crate::tree::{SymbolId, TreeGrammar};
+use crate::{Additions, Diagnostics};
 use compile::Compiler;
 pub use layout::LayoutScanner;
 
@@ -100,18 +101,20 @@ impl Parser {
 
 /// Makes the tree grammar and, if the grammar is sound, its parser.
 pub fn plan(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Option<Parser>)> {
-    plan_with(spec, &Surroundings::default(), diagnostics)
+    plan_with(spec, &Additions::default(), diagnostics)
 }
 
-/// As [`plan`], for a parser that also heeds `surroundings`.
+/// As [`plan`], for a parser that also heeds `additions`.
 #[doc(hidden)]
 pub fn plan_with(
     spec: &Spec,
-    surroundings: &Surroundings,
+    additions: &Additions,
     diagnostics: &mut Diagnostics,
 ) -> Option<(TreeGrammar, Option<Parser>)> {
     let errors = diagnostics.error_count();
+    let (surroundings, words) = (&additions.surroundings, &additions.vocabulary);
     let mut compiler = Compiler::new(spec, surroundings, diagnostics);
+    vocabulary::prepare(&mut compiler, words);
     if spec.grammar.algorithm == Algorithm::Peg {
         order::check(&mut compiler);
     }
@@ -121,7 +124,7 @@ pub fn plan_with(
     } else if spec.top_down.explicit_nodes {
         explicit::of_rules(&mut compiler)
     } else {
-        derived::plan(&mut compiler)?
+        derived::plan(&mut compiler, words)?
     };
     parser.script = script::plan(&mut compiler, &parser.starts);
     compiler.compile_pending();

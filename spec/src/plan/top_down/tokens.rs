@@ -157,10 +157,29 @@ impl Tokens {
         table.add(Expr::Named(format!("`{}`", literal.text).into(), whole))
     }
 
+    /// Keeps the token `name` from matching any of `keywords`.
+    pub(super) fn reserve(&mut self, name: &str, keywords: &[Literal], table: &mut Table) {
+        let Some(token) = self.named(name) else { return };
+        let mut words = Vec::new();
+        for Literal { text, ignore_case } in keywords {
+            let word = table.text(text, *ignore_case || self.ignore_case);
+            let end = self.end_of_word(text, table);
+            words.push(table.sequence([word].into_iter().chain(end)));
+        }
+        let any_keyword = table.choice(words);
+        let matcher = table.except(token, any_keyword);
+        self.named.insert(name.to_owned(), table.add(Expr::Named(name.to_owned().into(), matcher)));
+    }
+
     /// What keeps the word `text` from matching the start of a longer token. Where blanks are
     /// skipped, the grammar has no way to say so itself.
     fn boundary(&self, text: &str, table: &mut Table) -> Option<ExprId> {
         self.skip?;
+        self.end_of_word(text, table)
+    }
+
+    /// What holds after `text` unless a token could go on, if one can.
+    fn end_of_word(&self, text: &str, table: &mut Table) -> Option<ExprId> {
         text.chars().last().filter(|&last| last.is_alphanumeric() || last == '_')?;
         let wider: Vec<_> = self.patterns.iter().filter(|pattern| pattern.matches(text)).collect();
         let goes_on = |next: char| wider.iter().any(|it| it.matches(&format!("{text}{next}")));

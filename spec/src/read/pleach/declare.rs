@@ -49,6 +49,16 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
         Declaration::Parser(name) => choose_algorithm(reader, name, provenance.layer),
         Declaration::Precedence(levels) => spec.grammar.precedence.extend(levels),
         Declaration::Rule(rule) => spec.grammar.rules.push(rule),
+        Declaration::Template(template) => {
+            reader.pleach.templates.add(template, reader.diagnostics)
+        }
+        Declaration::Edits(edits) => reader.pleach.edits.extend(edits),
+        Declaration::Contextual(keywords) => {
+            reader.additions.declared_at(keywords.token.span).vocabulary.contextual.push(keywords);
+        }
+        Declaration::Description(words) => {
+            reader.additions.declared_at(words.text.span).vocabulary.descriptions.push(words);
+        }
         Declaration::Class(class) => spec.mapping.classes.push(class),
         Declaration::KeepChains => spec.mapping.keep_chains = true,
         Declaration::Rewrite(rewrite) => add_rewrite(reader, rewrite),

@@ -27,6 +27,7 @@ pub(super) const DECLARATIONS: &[&str] = &[
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
     "extension", "formatter",
+    "remove", "replace", "contextual", "describe",
 ];
 
 const SCAN_WORDS: &[&str] = &["nested", "delimited", "then", "push", "pop", "event"];
@@ -55,7 +56,7 @@ impl<'a> Lexer<'a> {
         self.skip_semicolons();
         self.cursor.peek()?;
         let (word, after) = self.cursor.next_word();
-        if self.sees_rule() {
+        if self.sees_rule() || !word.is_empty() && after.sees("<") {
             self.grammar_rule();
         } else if let Some(keyword) = DECLARATIONS.iter().find(|keyword| **keyword == word) {
             self.after_keyword(keyword);
@@ -74,9 +75,18 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Whether `Name :` comes next.
+    /// Whether `Name :` or `Name<Parameters> :` comes next.
     fn sees_rule(&self) -> bool {
-        let (word, after) = self.cursor.next_word();
+        let (word, mut after) = self.cursor.next_word();
+        if after.eat("<") {
+            after = after.next_word().1;
+            while after.eat(",") {
+                after = after.next_word().1;
+            }
+            if !after.eat(">") {
+                return false;
+            }
+        }
         !word.is_empty() && after.sees(":") && !after.sees("::")
     }
 
@@ -236,8 +246,8 @@ impl<'a> Lexer<'a> {
     /// Counts the bracket just taken, and makes it invalid if it is one too many.
     fn track_depth(&mut self, fixed: &str, depth: &mut usize) {
         match fixed {
-            "(" | "[" => *depth += 1,
-            ")" | "]" => *depth = depth.saturating_sub(1),
+            "(" | "[" | "<" => *depth += 1,
+            ")" | "]" | ">" => *depth = depth.saturating_sub(1),
             _ => {}
         }
         if *depth > MAX_DEPTH

@@ -3,19 +3,24 @@
 //! [`lexer`] cuts a file into declarations and tokens, [`parse`] runs the grammar on each, and
 //! [`declare`] adds the result to the model. This module follows `include`, `extend` and `use`.
 
+mod base;
 mod cursor;
 mod declare;
 mod dependency;
+mod edit;
 mod editing;
 mod errors;
+mod expand;
 mod files;
 mod instance;
+mod items;
 mod lexer;
 mod notation;
 mod parse;
 mod rust;
 mod slips;
 mod syntax;
+mod template;
 mod token;
 mod tokens;
 
@@ -58,11 +63,38 @@ pub(super) struct State {
     tokens: FxHashMap<String, usize>,
     algorithm: Option<(Name, u32)>,
     start_layer: u32,
+    /// Each file that has been read, with its layer.
+    files: Vec<(Span, u32)>,
+    templates: template::Templates,
+    /// They are made once all rules are known.
+    edits: Vec<edit::Edit>,
     files: files::State,
 }
 
 pub(super) fn read(reader: &mut Reader, file: Span) {
     read_file(reader, file, Provenance::default(), None);
+    if reader.pleach.depth == 0 {
+        finish_grammar(reader);
+    }
+}
+
+/// Does what must wait until all files are read.
+fn finish_grammar(reader: &mut Reader) {
+    let Reader { spec, additions, diagnostics, pleach: state, .. } = reader;
+    let descriptions = &mut additions.vocabulary.descriptions;
+    expand::expand(&state.templates, spec, &mut state.edits, descriptions, diagnostics);
+    // What an edit means may be in a declaration that could not be read.
+    if !diagnostics.has_errors() {
+        edit::apply_all(std::mem::take(&mut state.edits), &state.files, spec, diagnostics);
+    }
+    // The plans of a bare model would not check the members of an unordered group.
+    for rule in &mut spec.grammar.rules {
+        items::each_item(&mut rule.alternatives, |item| {
+            if crate::model::unordered::is_separator(item) {
+                additions.declared_at(item.span);
+            }
+        });
+    }
 }
 
 /// Reads `file`, as a module if there is a `use` of it, and gives its layer.
@@ -84,6 +116,7 @@ fn read_file(reader: &mut Reader, file: Span, mut own: Provenance, used: Option<
         }
     }
     reader.pleach.depth -= 1;
+    reader.pleach.files.push((file, own.layer));
     own.layer
 }
 

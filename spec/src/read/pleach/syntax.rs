@@ -2,6 +2,10 @@
 
 use pleach_framework::Span;
 
+use super::edit::Edit;
+use super::template::Template;
+use crate::model::unordered;
+use crate::model::vocabulary::{Contextual, Description};
 use crate::model::{
     AbstractRule, Alternative, Code, Continuation, Direction, Item, Name, OnCycle, Parameter,
     Pattern, PrecedenceLevel, Repeat, Resolution, RoleUse, Rule, ScanAction, Statement, Subject,
@@ -24,6 +28,10 @@ pub(super) enum Declaration {
     Parser(Name),
     Precedence(Vec<PrecedenceLevel>),
     Rule(Rule),
+    Template(Template),
+    Edits(Vec<Edit>),
+    Contextual(Contextual),
+    Description(Description),
     Class(SymbolClass),
     KeepChains,
     Rewrite(Rewrite),
@@ -158,8 +166,8 @@ pub(super) fn alternative(name: Option<Name>, parts: Vec<Part>, span: Span) -> A
     alternative
 }
 
-/// What stands in the brackets after a cardinality: its one item, or else a group.
-pub(super) fn delimiter(mut alternatives: Vec<Alternative>, span: Span) -> Item {
+/// A delimiter or an argument: its one item, or else a group.
+pub(super) fn one_item(mut alternatives: Vec<Alternative>, span: Span) -> Item {
     if let [Alternative { name: None, items, resolutions, .. }] = &mut alternatives[..]
         && items.len() == 1
         && resolutions.is_empty()
@@ -167,6 +175,14 @@ pub(super) fn delimiter(mut alternatives: Vec<Alternative>, span: Span) -> Item 
         return items.remove(0);
     }
     Item { label: None, term: Term::Group(alternatives), span }
+}
+
+/// `(A && B)[',']`
+pub(super) fn delimited_group(mut alternatives: Vec<Alternative>, delimiter: Item) -> Term {
+    for alternative in &mut alternatives {
+        alternative.items.extend(unordered::delimited_by(delimiter.clone()));
+    }
+    Term::Group(alternatives)
 }
 
 /// The span of what the parser matched, which has its ends swapped if that was nothing.
