@@ -91,8 +91,12 @@ pub(super) fn check(grammar: &AttributeGrammar, tree: &TreeGrammar, diagnostics:
 fn undecided(grammar: &AttributeGrammar, tree: &TreeGrammar, suspect: &Knot) -> Diagnostic {
     let (production, slots) = suspect;
     let rule = &grammar.rules[*production];
-    let written = (slots.iter().filter_map(|slot| rule.computations.get(slot)))
-        .filter(|computation| matches!(computation.value, Value::Expr(_)));
+    // What has no declaration only carries values, and has no place of its own.
+    let is_declared = |slot: &&Slot| {
+        let attribute = slot.attribute().map(|id| &grammar.attributes[id]);
+        attribute.is_some_and(|attribute| matches!(attribute.kind, AttributeKind::Declared))
+    };
+    let written = slots.iter().filter(is_declared).filter_map(|slot| rule.computations.get(slot));
     let whole = tree.productions.get(*production).map_or(tree.symbols[tree.root].span, |p| p.span);
     let span = written.map(|computation| computation.span).min().unwrap_or(whole);
     Diagnostic::warning(span, "the search for a cycle of attributes ran out of budget")
