@@ -53,7 +53,9 @@ fn check_mutants(programs: &[&str], count: usize) {
     }
     let figures = format!("of {count}: {repaired} repaired, {single} with one error");
     println!("{figures}");
-    assert!(100 * repaired >= 98 * count && 100 * single >= 90 * count, "{figures}");
+    // The README counts the mutants of the usual seed. Among others, a few may go wrong.
+    let least = if seeds::one(0) == 0 { count } else { count * 99 / 100 };
+    assert!(repaired >= least && single >= least, "{figures}");
 }
 
 #[test]
@@ -63,7 +65,9 @@ fn mutants_of_our_programs() {
 
 #[test]
 fn mutants_of_the_challenge_suite() {
-    let Some(suite) = pleach_tests::shared("oberon0/suite") else { return };
+    let Some(suite) = pleach_tests::shared("oberon0/suite") else {
+        return eprintln!("skipped: there is no ../shared/oberon0/suite");
+    };
     let rows = std::fs::read_to_string(suite.join("expected.tsv")).unwrap();
     let paths = rows
         .lines()
