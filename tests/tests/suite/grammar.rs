@@ -159,6 +159,29 @@ fn lowering_keeps_the_language_and_every_value() {
     assert!(compared > SEEDS / 2, "only {compared} grammars were compared");
 }
 
+/// The productions of `bnf`, without the primes that tell helpers of one name apart.
+///
+/// Two productions that end alike share a helper for their rest, unless their markers make it build
+/// different values. A copy causes no conflict, as it ends where its production ends anyway.
+fn productions_up_to_copies(bnf: &Bnf) -> BTreeSet<String> {
+    bnf.productions.indices().map(|id| bnf.production_text(id).replace('′', "")).collect()
+}
+
+#[test]
+fn a_marker_may_copy_a_helper_but_causes_no_conflict() {
+    let lowered = |marker: &str| {
+        let options = "'a'? 'b'? 'c'? 'd'? 'e'?";
+        let rules = format!(
+            "S : P 'y' | Q 'z' ; P : {options} 'x' ; Q : @@Marked {options} {marker} 'x' ;"
+        );
+        lower_rules(&rules).unwrap().1
+    };
+    let (plain, marked) = (lowered(""), lowered("@m"));
+    assert_eq!(marked.nonterminals.len(), plain.nonterminals.len() + 1);
+    assert_eq!(productions_up_to_copies(&marked), productions_up_to_copies(&plain));
+    assert!(plan::lr::plan(&marked, Algorithm::Lr, &mut Diagnostics::default()).is_some());
+}
+
 #[test]
 fn markers_change_no_production() {
     for rules in seeds::many(0..100).map(random_rules) {
@@ -177,10 +200,7 @@ fn markers_change_no_production() {
         let shown = |marks| {
             let (tree, bnf) = lower_rules(&named(marks)).ok()?;
             check_builds(&tree, &bnf);
-            let mut lines: Vec<_> =
-                bnf.productions.indices().map(|id| bnf.production_text(id)).collect();
-            lines.sort();
-            Some(lines)
+            Some(productions_up_to_copies(&bnf))
         };
         assert_eq!(shown(true), shown(false), "{}", named(true));
     }

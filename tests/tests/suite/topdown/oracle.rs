@@ -56,6 +56,8 @@ pub fn parse(rules: &[Expr], text: &str, calls_are_nodes: bool) -> Option<Result
     let outcome = match run.matches(&Expr::Sequence(vec![Expr::Call(0), Expr::End]), 0) {
         Some((_, mut nodes)) if nodes.len() == 1 => Ok(nodes.remove(0)),
         Some((end, nodes)) => Ok(Node::new("ROOT", 0..end, nodes)),
+        // An error at the end of the input points just after its last token.
+        None if run.farthest == text.len() => Err(text.trim_end().len()),
         None => Err(run.farthest),
     };
     (run.fuel > 0).then_some(outcome)
