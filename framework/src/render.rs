@@ -156,7 +156,7 @@ fn level(severity: Severity) -> Level<'static> {
 
 /// `text` at a bounded length, and without characters that would steer a terminal.
 fn printable(text: &str) -> Cow<'_, str> {
-    if text.len() <= MAX_TEXT && !text.contains(controls::is_steering) {
+    if text.len() <= MAX_TEXT && !text.contains(controls::is_unseen) {
         return Cow::Borrowed(text);
     }
     let mut shown = String::new();
@@ -165,7 +165,7 @@ fn printable(text: &str) -> Cow<'_, str> {
             shown.push_str("...");
             break;
         }
-        if controls::is_steering(c) { shown.extend(c.escape_debug()) } else { shown.push(c) }
+        if controls::is_unseen(c) { shown.extend(c.escape_debug()) } else { shown.push(c) }
     }
     Cow::Owned(shown)
 }

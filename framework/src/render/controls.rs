@@ -3,9 +3,19 @@
 use std::borrow::Cow;
 
 /// Whether a terminal would act on `character`, or reorder the text around it, rather than show it.
-pub(super) fn is_steering(character: char) -> bool {
+fn is_steering(character: char) -> bool {
     let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     reorders || (character.is_control() && character != '\n' && character != '\t')
+}
+
+/// Whether a message that quoted `character` would not show it. The joiners are left out, as words
+/// of several scripts need them.
+pub(super) fn is_unseen(character: char) -> bool {
+    let has_no_width = matches!(
+        character,
+        '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}'..='\u{2064}' | '\u{feff}'
+    );
+    has_no_width || is_steering(character)
 }
 
 /// `text` with an escape such as `\u{1b}` for each character that would steer a terminal.

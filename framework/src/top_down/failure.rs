@@ -121,6 +121,13 @@ impl Farthest {
     }
 }
 
+/// The bracket that `closer` closes, if it is a closing one.
+pub(super) fn opening_bracket(closer: &Expr) -> Option<&'static str> {
+    let (Expr::Text(text) | Expr::Named(text, _)) = closer else { return None };
+    let pairs = [("(", ")"), ("[", "]"), ("{", "}")];
+    pairs.into_iter().find(|pair| pair.1 == text.trim_matches('`')).map(|pair| pair.0)
+}
+
 /// The word, or else the character, that `text` starts with.
 fn first_word(text: &str) -> &str {
     let word = text.chars().take(MAX_QUOTED).take_while(|&c| c.is_alphanumeric() || c == '_');

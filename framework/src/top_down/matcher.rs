@@ -6,7 +6,7 @@
 
 use super::build::{Derivation, Event};
 use super::expr::{class_prefix, folded_prefix};
-use super::failure::Farthest;
+use super::failure::{Farthest, opening_bracket};
 use super::memo::{Key, Memo, Running};
 use super::pattern::Runs;
 use super::{Expr, ExprId};
@@ -63,6 +63,8 @@ pub struct Matcher<'a> {
     running: Running,
     runs: Runs,
     farthest: Farthest,
+    /// The sequence that has missed a closing bracket at the end of the text, and the opening one.
+    unclosed: Option<(Frame, &'static str)>,
 }
 
 impl<'a> Matcher<'a> {
@@ -81,6 +83,7 @@ impl<'a> Matcher<'a> {
             running: Running::default(),
             runs: Runs::default(),
             farthest: Farthest::new(table.len()),
+            unclosed: None,
         }
     }
 
@@ -97,7 +100,11 @@ impl<'a> Matcher<'a> {
             return Err(Box::new(error));
         }
         if !matched {
-            return Err(Box::new(self.farthest.report(self.table, self.text)));
+            let error = self.farthest.report(self.table, self.text);
+            return Err(Box::new(match self.open_bracket() {
+                Some((span, text)) => error.label(span, format!("this `{text}` is still open")),
+                None => error,
+            }));
         }
         Ok(Derivation::new(self.memo.take_events(), self.text.len() as u32))
     }
@@ -172,10 +179,37 @@ impl<'a> Matcher<'a> {
                 self.at += length as u32;
                 self.note_match();
             }
-            None if self.quiet == 0 => self.farthest.expect(expr, self.at),
+            None if self.quiet == 0 => self.note_failure(expr),
             None => {}
         }
         Next::Return(length.is_some())
+    }
+
+    fn note_failure(&mut self, expr: ExprId) {
+        self.farthest.expect(expr, self.at);
+        if self.at as usize == self.text.len() && self.unclosed.is_none() {
+            let is_sequence =
+                |it: &Frame| matches!(self.table[it.expr as usize], Expr::Sequence(_));
+            // At most the token that holds the bracket lies between the two.
+            let sequence = self.frames.iter().copied().rev().take(2).find(is_sequence);
+            self.unclosed = sequence.zip(opening_bracket(&self.table[expr as usize]));
+        }
+    }
+
+    /// The bracket that the text ends without closing. The parts before its end are matched again.
+    fn open_bracket(&mut self) -> Option<(Span, &'static str)> {
+        let (Frame { expr, step, start }, bracket) = self.unclosed?;
+        let Expr::Sequence(parts) = &self.table[expr as usize] else { return None };
+        // What an editor asks about the failure must not change.
+        self.quiet += 1;
+        let (mut at, mut found) = (start.at, None);
+        for &part in &parts[..step as usize] {
+            let Some(end) = self.end_of(part, at) else { break };
+            let span = Span::new(std::mem::replace(&mut at, end), end);
+            found = (&self.text[span.range()] == bracket).then_some((span, bracket)).or(found);
+        }
+        self.quiet -= 1;
+        found
     }
 
     fn note_match(&mut self) {
