@@ -6,7 +6,7 @@ mod patterns;
 use pleach_framework::{Diagnostic, Span};
 
 use super::syntax::{self, Attributes, Body, Declaration};
-use super::tokens;
+use super::{layout, line_markers, tokens};
 use crate::model::{
     Algorithm, AttributeDecl, Block, ChainDecl, Code, Direction, Item, Name, Provenance, Rewrite,
     RewritePart, RoleDecl, Statement, StatementKind, Subject, Target, Term,
@@ -45,6 +45,11 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
                 reader.diagnostics.push(fault.label(first.span(), "this one"));
             }
         }
+        Declaration::Layout(span, clauses) => layout::add(reader, span, clauses),
+        Declaration::KeepComments(span) => {
+            reader.additions.declared_at(span).surroundings.keeps_comments = true;
+        }
+        Declaration::LineMarkers(span, prefixes) => line_markers::add(reader, span, prefixes),
         Declaration::Start(names) => add_starts(reader, names, provenance.layer),
         Declaration::Parser(name) => choose_algorithm(reader, name, provenance.layer),
         Declaration::Precedence(levels) => spec.grammar.precedence.extend(levels),

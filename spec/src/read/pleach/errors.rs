@@ -14,7 +14,7 @@ pub(super) type Failure = ParseError<u32, Token, std::convert::Infallible>;
 #[rustfmt::skip]
 const FAMILIES: &[(&str, &[&str])] = &[
     ("an item", &["@", "name", "literal", "(", "&", "!", "@@", "%prec", "%shift", "%prefer",
-        "%prefer_before", "%not_before", "%empty", "&&"]),
+        "%prefer_before", "%not_before", "%empty", "&&", "~"]),
     ("a cardinality", &["~+", "~-", "~*", "~/", "?", "*", "+", "-", "/", "count", "<"]),
     ("a statement", &["let", "start", "tree", "at", "name", "expression", "pub", "syn", "inh",
         "collect"]),

@@ -27,10 +27,10 @@ pub(super) const DECLARATIONS: &[&str] = &[
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
     "extension", "formatter",
-    "remove", "replace", "contextual", "describe",
+    "remove", "replace", "contextual", "describe", "layout", "keep_comments", "line_markers",
 ];
 
-const SCAN_WORDS: &[&str] = &["nested", "delimited", "then", "push", "pop", "event"];
+const SCAN_WORDS: &[&str] = &["nested", "delimited", "not_before", "then", "push", "pop", "event"];
 
 pub(super) struct Lexer<'a> {
     pub(super) cursor: Cursor<'a>,
@@ -120,6 +120,7 @@ impl<'a> Lexer<'a> {
                     lexer.member_until_end(&[], false);
                 });
             }
+            "layout" => return self.braced(&[], |lexer| lexer.member_until_end(&[], false)),
             "rust" if self.cursor.sees("{") => return self.items(),
             "use" => {
                 self.next();

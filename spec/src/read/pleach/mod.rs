@@ -14,11 +14,14 @@ mod expand;
 mod files;
 mod instance;
 mod items;
+mod layout;
 mod lexer;
+mod line_markers;
 mod notation;
 mod parse;
 mod rust;
 mod slips;
+mod surroundings;
 mod syntax;
 mod template;
 mod token;
@@ -64,7 +67,7 @@ pub(super) struct State {
     algorithm: Option<(Name, u32)>,
     start_layer: u32,
     /// Each file that has been read, with its layer.
-    files: Vec<(Span, u32)>,
+    files_read: Vec<(Span, u32)>,
     templates: template::Templates,
     /// They are made once all rules are known.
     edits: Vec<edit::Edit>,
@@ -75,6 +78,7 @@ pub(super) fn read(reader: &mut Reader, file: Span) {
     read_file(reader, file, Provenance::default(), None);
     if reader.pleach.depth == 0 {
         finish_grammar(reader);
+        surroundings::finish(reader);
     }
 }
 
@@ -85,7 +89,7 @@ fn finish_grammar(reader: &mut Reader) {
     expand::expand(&state.templates, spec, &mut state.edits, descriptions, diagnostics);
     // What an edit means may be in a declaration that could not be read.
     if !diagnostics.has_errors() {
-        edit::apply_all(std::mem::take(&mut state.edits), &state.files, spec, diagnostics);
+        edit::apply_all(std::mem::take(&mut state.edits), &state.files_read, spec, diagnostics);
     }
     // The plans of a bare model would not check the members of an unordered group.
     for rule in &mut spec.grammar.rules {
@@ -116,7 +120,7 @@ fn read_file(reader: &mut Reader, file: Span, mut own: Provenance, used: Option<
         }
     }
     reader.pleach.depth -= 1;
-    reader.pleach.files.push((file, own.layer));
+    reader.pleach.files_read.push((file, own.layer));
     own.layer
 }
 

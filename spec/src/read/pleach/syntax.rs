@@ -3,6 +3,7 @@
 use pleach_framework::Span;
 
 use super::edit::Edit;
+use super::layout::Clause;
 use super::template::Template;
 use crate::model::unordered;
 use crate::model::vocabulary::{Contextual, Description};
@@ -24,6 +25,9 @@ pub(super) enum Declaration {
     Scan(Option<Name>, Vec<Scan>),
     IgnoreCase,
     TokenSource(Code),
+    Layout(Span, Vec<Clause>),
+    KeepComments(Span),
+    LineMarkers(Span, Vec<Name>),
     Start(Vec<Name>),
     Parser(Name),
     Precedence(Vec<PrecedenceLevel>),
@@ -65,6 +69,8 @@ pub(super) struct Scan {
 
 pub(super) struct ScanPattern {
     pub(super) pattern: Pattern,
+    /// What must not follow it.
+    pub(super) forbidden: Option<Pattern>,
     pub(super) continuation: Option<Continuation>,
     pub(super) actions: Vec<ScanAction>,
     pub(super) span: Span,

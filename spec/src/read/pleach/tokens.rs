@@ -25,7 +25,10 @@ pub(super) fn add(reader: &mut Reader, mode: Option<Name>, scans: Vec<Scan>) {
             let value = value(reader, ty, convert);
             declare(reader, TokenDecl { name: name.clone(), value, alias }, is_typed);
         }
-        for ScanPattern { pattern, continuation, actions, span } in patterns {
+        for ScanPattern { pattern, forbidden, continuation, actions, span } in patterns {
+            if let Some(forbidden) = forbidden {
+                reader.additions.declared_at(span).surroundings.forbidden.push((span, forbidden));
+            }
             let (token, mode) = (name.clone(), mode.clone());
             let rule = ScanRule { token, pattern, continuation, mode, actions, span };
             reader.spec.lexicon.rules.push(rule);
