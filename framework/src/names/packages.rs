@@ -8,6 +8,7 @@ use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::beneath::Layer;
 use super::{Binding, Entry, Env, undefined};
 use crate::{Context, Span, Symbol};
 
@@ -33,6 +34,20 @@ struct Package<'t, R> {
     files: Vec<Names<'t, R>>,
 }
 
+/// Defines nothing, but may lack names if any of these files is lost or damaged. Such a file may
+/// have been meant for any package.
+struct Doubt<'t, R>(&'t [Option<Names<'t, R>>]);
+
+impl<'t, R: Copy + 't> Layer<'t, Binding<R>> for Doubt<'t, R> {
+    fn further(&self) -> &'t [Names<'t, R>] {
+        &[]
+    }
+
+    fn may_lack_names(&self) -> bool {
+        self.0.iter().any(|members| members.is_none_or(Env::may_lack_names))
+    }
+}
+
 impl<'t, R: Copy + 't> Packages<'t, R> {
     /// The tree of a file and of `others`, in which `None` is an import that failed.
     ///
@@ -54,20 +69,20 @@ impl<'t, R: Copy + 't> Packages<'t, R> {
         };
         // The file's own packages come first, so their numbers are their depths.
         own_name.iter().fold(0, |outer, part| enter(&mut packages, outer, part));
-        let mut has_failures = false;
+        let mut all_members = Vec::new();
         for other in others {
-            has_failures |= other.is_none();
+            all_members.push(other.map(|(_, members)| members));
             if let Some((name, members)) = other {
                 let number = name.iter().fold(0, |outer, part| enter(&mut packages, outer, part));
                 packages[number].files.push(members);
             }
         }
         claim_names(cx, own_name, own_members);
+        let doubt = Env::showing(cx, cx.bump().alloc(Doubt(cx.slice(all_members))));
         let members = packages.into_iter().enumerate().map(|(number, package)| {
             let own = (number == own_name.len()).then_some(own_members);
             let parts = own.into_iter().chain([package.subpackages]).chain(package.files).map(Some);
-            // A failed import may have been of any package.
-            let parts = cx.slice(parts.chain(has_failures.then_some(None)));
+            let parts = cx.slice(parts.chain([Some(doubt)]));
             (package.span, Env::joined(cx, move || parts.to_vec()))
         });
         let mut members = Vec::from_iter(members);

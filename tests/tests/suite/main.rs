@@ -7,6 +7,7 @@ mod driver;
 mod editors;
 mod eli;
 mod explore;
+mod files;
 mod grammar;
 mod library;
 mod limits;
