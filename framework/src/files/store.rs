@@ -45,6 +45,8 @@ pub(super) struct Import {
 pub(super) struct Entry {
     pub key: Arc<Path>,
     pub origin: Origin,
+    /// Whether the host has told of its deletion since it was last translated.
+    pub was_deleted: bool,
     /// The path by which it was first asked for, unless it is only imported.
     pub named_as: Option<PathBuf>,
     /// How messages show it.
@@ -168,6 +170,7 @@ impl Store {
             path: key.to_path_buf(),
             key,
             origin,
+            was_deleted: false,
             named_as: None,
             name,
             source: OnceLock::new(),
@@ -256,6 +259,7 @@ impl Store {
         if entry.interface.excuses != interface.excuses {
             entry.excuses_changed_at = revision;
         }
+        entry.was_deleted = false;
         entry.translation = Some(translation);
         entry.interface = Arc::new(interface);
     }
