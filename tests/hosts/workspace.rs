@@ -182,6 +182,18 @@ fn reach_of_edits() {
     workspace.set_text("low.m", "record R { } var r: R; const a = 2;");
     assert_eq!(translated(&mut workspace), "low.m middle.m");
 
+    // A name that was missed far down a chain of re-exports is found once it is defined there.
+    let mut chain = generated::workspace();
+    for link in 1..=100 {
+        chain.set_text(format!("{link}.m"), format!("export import \"{}.m\"; show one;", link - 1));
+    }
+    let top = chain.add("100.m");
+    for (bottom, value) in [("", 1), ("const one = 7;", 7), ("const two = 2;", 1)] {
+        chain.set_text("0.m", bottom);
+        chain.update();
+        assert_eq!(chain.file(top).output(), format!("100.m: one = {value}: int\n").as_bytes());
+    }
+
     let mut live_after_edits = |edits: std::ops::Range<usize>| {
         for edit in edits {
             workspace.set_text("low.m", format!("import \"{edit}.m\"; record R{edit} {{ }} const a = {edit};"));
@@ -189,7 +201,7 @@ fn reach_of_edits() {
         }
         LIVE_BYTES.load(Relaxed)
     };
-    assert_eq!(live_after_edits(100..120), live_after_edits(120..300));
+    assert_eq!(live_after_edits(200..220), live_after_edits(220..400));
 }
 
 /// The allocations that a program of `count` files takes. `text` gives that of each.
@@ -212,7 +224,7 @@ fn work_for(count: usize, text: fn(usize, usize) -> String, is_faultless: bool) 
 fn many_files(count: usize, allows_cycles: bool) {
     let chain = |file: usize, _| match file.checked_sub(1) {
         None => "const c0 = 0; show c0;".to_owned(),
-        Some(before) => format!("export import \"{before}.m\"; const c{file} = c{before} + 1; show c{file};"),
+        Some(before) => format!("export import \"{before}.m\"; const c{file} = c{before} + one; show c{file};"),
     };
     let fan_in = |file, count| match file {
         0 => String::from_iter((0..count).map(|it| format!("const c{it} = 1;"))) + "show 0;",

@@ -4,6 +4,8 @@
 //! table, and only a name that two files claim is followed up through their importers. If `a` and
 //! `b` claim `p.X`, `c` imports both and `d` imports `c`, then the claims meet in `c`, which gets the
 //! message. `d` only loses its output. If nothing imports both, all is well.
+//!
+//! The table also cuts a long search through re-exports short: no file holds a name that none claims.
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
@@ -41,7 +43,16 @@ pub(super) struct Claims {
     contested: FxHashSet<u64>,
 }
 
+pub(super) fn hash_of(name: &str) -> u64 {
+    FxBuildHasher.hash_one(name)
+}
+
 impl Claims {
+    /// Whether any file claims a name with this hash, in any name space.
+    pub fn has(&self, hash: u64) -> bool {
+        self.holders.contains_key(&hash)
+    }
+
     /// Enters the claims of `file` in the place of its `earlier` ones.
     pub fn replace(&mut self, file: FileId, earlier: &[Claim], claims: &[Claim]) {
         for claim in earlier {
@@ -53,7 +64,7 @@ impl Claims {
     }
 
     fn change(&mut self, claim: &Claim, change: impl FnOnce(&mut Vec<Holder>)) {
-        let hash = FxBuildHasher.hash_one(&claim.name);
+        let hash = hash_of(&claim.name);
         let holders = self.holders.entry(hash).or_default();
         change(if claim.is_shared { &mut holders.shared } else { &mut holders.exclusive });
         let count = holders.exclusive.len() + holders.shared.len();
@@ -95,6 +106,8 @@ pub(super) fn find_clashes(store: &Store) -> FxHashMap<FileId, Clashes> {
             by_name.entry((name, space)).or_default().push(holder);
         }
     }
+    let is_exclusive = |&holder: &Holder| !claim_of(store, holder).is_shared;
+    by_name.retain(|_, holders| holders.len() > 1 && holders.iter().any(is_exclusive));
     if by_name.is_empty() {
         return clashes;
     }

@@ -33,6 +33,7 @@ pub(super) struct Translation {
     pub interfaces_read: Vec<FileId>,
     pub excuses_read: Vec<FileId>,
     pub claims: Vec<Claim>,
+    pub unclaimed: Vec<u64>,
     pub has_panicked: bool,
     pub observed: Option<Box<dyn Any + Send + Sync>>,
 }
@@ -195,6 +196,7 @@ impl<'j> Job<'j> {
             translation.foreign_anchors = session.foreign_anchors.take().values;
             translation.interfaces_read = session.interfaces.take().into_keys().collect();
             translation.excuses_read = session.excuses_read.take().into_iter().collect();
+            translation.unclaimed = session.unclaimed.take().into_iter().collect();
             translation.claims = session.claims.take();
             if has_output && !has_errors {
                 translation.output_name = session.output_name.take().or(translation.output_name);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Locator;
-use super::claims::Claim;
+use super::claims::{self, Claim};
 use super::exports::{Exports, Numbered};
 use super::interface::{Anchor, FIRST_FOREIGN, FileId, Interface, RecordId};
 use crate::evaluate::{self, Demand};
@@ -60,6 +60,8 @@ pub(super) trait Host {
     fn load(&self, file: FileId, requests: &[Request]) -> Option<Vec<Answer>>;
     /// The interface of a file that is imported, directly or not.
     fn interface(&self, file: FileId) -> Arc<Interface>;
+    /// Whether any finished file claims a name with this hash.
+    fn is_claimed(&self, hash: u64) -> bool;
     /// The values that an option of the specification was given.
     fn option(&self, name: &str) -> &[String];
 }
@@ -94,6 +96,8 @@ pub(crate) struct Session<'t> {
     pub(super) foreign_anchors: RefCell<Numbered<Anchor>>,
     pub(crate) types: SharedTypes<'t>,
     pub(super) claims: RefCell<Vec<Claim>>,
+    /// The hashes of the names that it has taken to be claimed by no file.
+    pub(super) unclaimed: RefCell<FxHashSet<u64>>,
     pub(super) output_name: RefCell<Option<String>>,
     pub(super) written_files: RefCell<Vec<(String, Vec<u8>)>>,
 }
@@ -181,6 +185,16 @@ impl<'t> Session<'t> {
             Some(peer) => peer.file_name(),
             None => &self.interface(file).content.name,
         }
+    }
+
+    /// Whether it is sure that no other file claims `name`. From now on, this file depends on that.
+    pub(crate) fn is_unclaimed(&self, name: &str) -> bool {
+        let hash = claims::hash_of(name);
+        // The claims of a cycle are entered only when it is done.
+        let subject = self.subject.get().filter(|_| self.peers.get().is_empty());
+        let is_unclaimed = subject.is_some_and(|subject| !subject.host.is_claimed(hash));
+        self.unclaimed.borrow_mut().extend(is_unclaimed.then_some(hash));
+        is_unclaimed
     }
 
     /// Whether a syntax error may have cost `file` some definitions.

@@ -247,6 +247,7 @@ impl Store {
             return true;
         };
         translation.interfaces_read.iter().any(|&it| self[it].content_changed_at > *verified_at)
+            || translation.unclaimed.iter().any(|&hash| self.claims.has(hash))
             || translation.excuses_read.iter().any(|&it| self[it].excuses_changed_at > *verified_at)
     }
 

@@ -309,6 +309,10 @@ impl Host for Task<'_, '_, '_, '_> {
         }
     }
 
+    fn is_claimed(&self, hash: u64) -> bool {
+        self.worker.lock().store.claims.has(hash)
+    }
+
     fn option(&self, name: &str) -> &[String] {
         self.worker.update.settings.option(name)
     }

@@ -229,6 +229,10 @@ impl Host for AsItIs<'_> {
         self.workspace.store[file].interface.clone()
     }
 
+    fn is_claimed(&self, hash: u64) -> bool {
+        self.workspace.store.claims.has(hash)
+    }
+
     fn option(&self, name: &str) -> &[String] {
         self.workspace.settings.option(name)
     }

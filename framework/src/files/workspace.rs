@@ -195,6 +195,7 @@ impl Workspace {
         self.has_new_layout |= !stays;
         if let Some(file) = file {
             self.store[file].origin = Origin::Disk;
+            self.store[file].was_deleted |= !is_there;
             self.store.change_text(file);
         }
     }
@@ -202,7 +203,9 @@ impl Workspace {
     /// Whether the last update found `file`, so that no import can have missed it.
     fn was_there(&self, file: FileId) -> bool {
         let entry = &self.store[file];
-        entry.translation.is_some() && entry.interface.content.read_failure.is_none()
+        let was_read =
+            entry.translation.is_some() && entry.interface.content.read_failure.is_none();
+        was_read && !entry.was_deleted
     }
 
     /// Translates what is needed to bring all files up to date.

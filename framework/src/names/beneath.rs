@@ -72,12 +72,20 @@ impl<'t, D: Copy + 't> Beneath<'t, D> {
         if let Some(copy) = self.copy.get() {
             return copy.lookup(name);
         }
-        let mut asked = 0;
-        let found = self.reach().inspect(|_| asked += 1).find_map(|env| {
+        let (mut reach, mut asked, mut found) = (self.reach(), 0, None);
+        while found.is_none()
+            && let Some(env) = reach.next()
+        {
             let own = env.find(name, 0).map(|node| node.value);
-            own.or_else(|| Some(env.layer()?.find(name)?.value))
-        });
-        if asked > LONG_LOOKUP {
+            found = own.or_else(|| Some(env.layer()?.find(name)?.value));
+            asked += 1;
+            if asked == LONG_LOOKUP {
+                let key = name.caseless().unwrap_or_else(|| name.to_string());
+                reach.stops_at_files = self.cx.session().is_unclaimed(&key);
+            }
+        }
+        // A walk that was cut short still has the siblings of all on its way to ask.
+        if asked > if reach.stops_at_files { 4 * LONG_LOOKUP } else { LONG_LOOKUP } {
             self.note_long_lookup();
         }
         found
@@ -109,7 +117,7 @@ impl<'t, D: Copy + 't> Beneath<'t, D> {
 
     fn reach(&self) -> Reach<'t, D> {
         let (rest, postponed, expanded) = (self.layer.further(), Vec::new(), FxHashSet::default());
-        Reach { latest: None, rest, postponed, expanded }
+        Reach { latest: None, rest, postponed, expanded, stops_at_files: false }
     }
 }
 
@@ -125,13 +133,17 @@ struct Reach<'t, D> {
     postponed: Vec<&'t [Env<'t, D>]>,
     /// The layers whose further environments are on their way, by record or else by address.
     expanded: FxHashSet<Result<(u32, u32), usize>>,
+    /// Whether to leave out what lies behind the layers of other files.
+    stops_at_files: bool,
 }
 
 impl<'t, D: Copy + 't> Iterator for Reach<'t, D> {
     type Item = Env<'t, D>;
 
     fn next(&mut self) -> Option<Env<'t, D>> {
-        if let Some(layer) = self.latest.take().and_then(Env::layer) {
+        if let Some(layer) = self.latest.take().and_then(Env::layer)
+            && !(self.stops_at_files && layer.record().is_some())
+        {
             let further = layer.further();
             let identity = layer.record().ok_or(std::ptr::from_ref(layer).addr());
             if !further.is_empty() && self.expanded.insert(identity) {
@@ -225,7 +237,7 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     }
 
     /// The definitions in its table and in the layer beneath, the latest first.
-    fn nearest_definitions(self) -> impl Iterator<Item = (Symbol<'t>, D)> {
+    pub(super) fn nearest_definitions(self) -> impl Iterator<Item = (Symbol<'t>, D)> {
         let table = self.scope.table;
         let own = ancestors(self.last).map(|node| (table.name_of(node), node.value));
         own.chain(self.layer().into_iter().flat_map(all_of).map(|it| (it.name, it.value)))

@@ -8,6 +8,7 @@ mod binding;
 mod env;
 mod index;
 mod packages;
+mod paths;
 mod portable;
 mod similar;
 mod snapshot;
@@ -22,7 +23,9 @@ pub(crate) use index::{Hint, Name, Offers};
 pub use index::{Index, NameKind};
 pub(crate) use index::{Nature, Offer};
 #[doc(hidden)]
-pub use packages::{Packages, follow_qualifiers, resolve_where, visible_files};
+pub use packages::Packages;
+#[doc(hidden)]
+pub use paths::{follow_qualifiers, resolve_where};
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -1,94 +1,109 @@
-//! Packages that span files, and names with dots.
+//! Packages that span files.
 //!
 //! Each file sees its own tree of packages, made of the files that are visible to it. If a file of
 //! `a.b` imports one of `a.b` and one of `a.c`, the tree has `a` with `b` and `c` in it, and the
 //! members of `a.b` are those of two files. A package is defined by the first name that spells it.
+//!
+//! Only the *near* files go into the tree: the imports, and the first few that they re-export. The
+//! *far* ones are searched one by one, and only for a name that some file claims. Otherwise each
+//! file in a chain of re-exports would have to read all before it.
 
-use std::hash::Hash;
+use std::cell::{Cell, RefCell};
 
+use bumpalo::collections::Vec as BumpVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::beneath::Layer;
-use super::{Binding, Entry, Env, undefined};
+use super::beneath::{Definition, Layer};
+use super::{Binding, Entry, Env};
+use crate::evaluate::Identity;
 use crate::{Context, Span, Symbol};
+
+/// How many re-exported files are near.
+const NEAR_REEXPORTS: usize = 32;
 
 type Names<'t, R> = Env<'t, Binding<R>>;
 
 /// What a file adds to the tree: the parts of its package's name, and its members.
 type Contribution<'t, R> = (&'t [Entry<'t, R>], Names<'t, R>);
 
+/// The visible files by their numbers, nearest first. The inner `None` is an import that failed.
+type Visible<'t, R> = &'t dyn Fn(usize) -> Option<Option<Contribution<'t, R>>>;
+
 /// The packages that one file sees.
 #[derive(Clone, Copy)]
 pub struct Packages<'t, R> {
     /// The members of the top, and of each package from there down to the file's own.
     levels: &'t [Names<'t, R>],
-    /// The members of every package, ordered by the span of its definition.
+    /// The members of every package in the tree, ordered by the span of its definition.
     members: &'t [(Span, Names<'t, R>)],
+    files: &'t Files<'t, R>,
+}
+
+struct Files<'t, R> {
+    cx: &'t Context<'t>,
+    visible: Visible<'t, R>,
+    first_far: usize,
+    /// The names of the packages that were found only in far files.
+    far_packages: RefCell<BumpVec<'t, &'t [Entry<'t, R>]>>,
 }
 
 /// A package while the tree is made.
-struct Package<'t, R> {
-    span: Span,
+struct Branch<'t, R> {
+    name: &'t [Entry<'t, R>],
     subpackages: Names<'t, R>,
-    /// The members of the other files in it.
+    /// The members of the files in it.
     files: Vec<Names<'t, R>>,
 }
 
-/// Defines nothing, but may lack names if any of these files is lost or damaged. Such a file may
-/// have been meant for any package.
-struct Doubt<'t, R>(&'t [Option<Names<'t, R>>]);
-
-impl<'t, R: Copy + 't> Layer<'t, Binding<R>> for Doubt<'t, R> {
-    fn further(&self) -> &'t [Names<'t, R>] {
-        &[]
-    }
-
-    fn may_lack_names(&self) -> bool {
-        self.0.iter().any(|members| members.is_none_or(Env::may_lack_names))
-    }
-}
-
 impl<'t, R: Copy + 't> Packages<'t, R> {
-    /// The tree of a file and of `others`, in which `None` is an import that failed.
+    /// The tree of the file `own`, which claims the full names of its packages and members.
     ///
-    /// It claims the full names of the file's packages and members.
-    pub fn new(
+    /// `describe` gives a file's contribution, and `reexports` the imports that it passes on.
+    pub fn new<F: Copy + Identity + 't>(
         cx: &'t Context<'t>,
         (own_name, own_members): Contribution<'t, R>,
-        others: impl IntoIterator<Item = Option<Contribution<'t, R>>>,
+        imports: &[Option<F>],
+        is_own: impl Fn(F) -> bool + Copy + 't,
+        reexports: fn(F) -> &'t [Option<F>],
+        describe: fn(F) -> Contribution<'t, R>,
     ) -> Self {
-        let empty = |span| Package { span, subpackages: Env::new(cx), files: Vec::new() };
-        let mut packages = vec![empty(Span::default())];
-        let mut numbers = FxHashMap::default();
-        let mut enter = |packages: &mut Vec<Package<'t, R>>, outer: usize, part: &Entry<'t, R>| {
-            *numbers.entry((outer, part.name)).or_insert_with(|| {
-                packages[outer].subpackages = packages[outer].subpackages.bind_all([*part]);
-                packages.push(empty(part.binding.span));
-                packages.len() - 1
-            })
-        };
-        // The file's own packages come first, so their numbers are their depths.
-        own_name.iter().fold(0, |outer, part| enter(&mut packages, outer, part));
-        let mut all_members = Vec::new();
-        for other in others {
-            all_members.push(other.map(|(_, members)| members));
-            if let Some((name, members)) = other {
-                let number = name.iter().fold(0, |outer, part| enter(&mut packages, outer, part));
-                packages[number].files.push(members);
-            }
-        }
         claim_names(cx, own_name, own_members);
-        let doubt = Env::showing(cx, cx.bump().alloc(Doubt(cx.slice(all_members))));
-        let members = packages.into_iter().enumerate().map(|(number, package)| {
-            let own = (number == own_name.len()).then_some(own_members);
-            let parts = own.into_iter().chain([package.subpackages]).chain(package.files).map(Some);
-            let parts = cx.slice(parts.chain([Some(doubt)]));
-            (package.span, Env::joined(cx, move || parts.to_vec()))
-        });
-        let mut members = Vec::from_iter(members);
+        let visible = breadth_first(cx, imports, is_own, reexports, describe);
+        let (first_far, far_packages) =
+            (imports.len() + NEAR_REEXPORTS, BumpVec::new_in(cx.bump()));
+        let files =
+            &*cx.bump().alloc(Files { cx, visible, first_far, far_packages: far_packages.into() });
+
+        let empty = |name| Branch { name, subpackages: Env::new(cx), files: Vec::new() };
+        let mut branches = vec![empty(&[])];
+        let mut numbers = FxHashMap::default();
+        // The file's own packages come first, so their numbers are their depths.
+        let near = (0..first_far).map_while(visible).flatten();
+        for (name, members) in std::iter::once((own_name, own_members)).chain(near) {
+            let mut number = 0;
+            for (depth, part) in name.iter().enumerate() {
+                number = *numbers.entry((number, part.name)).or_insert_with(|| {
+                    branches[number].subpackages = branches[number].subpackages.bind_all([*part]);
+                    branches.push(empty(&name[..=depth]));
+                    branches.len() - 1
+                });
+            }
+            branches[number].files.push(members);
+        }
+        let mut members = Vec::from_iter(branches.into_iter().map(
+            |Branch { name, subpackages, files: near }| {
+                let parts = cx.slice(near.into_iter().chain([subpackages]).map(Some));
+                let near = if parts.len() == 1 {
+                    subpackages
+                } else {
+                    Env::joined(cx, move || parts.to_vec())
+                };
+                (span_of(name), files.package(name, near))
+            },
+        ));
         let levels = cx.slice(members[..=own_name.len()].iter().map(|package| package.1));
         members.sort_by_key(|package| package.0);
-        Packages { levels, members: cx.slice(members) }
+        Packages { levels, members: cx.slice(members), files }
     }
 
     /// The outermost packages, and the members of the files that have none.
@@ -104,8 +119,116 @@ impl<'t, R: Copy + 't> Packages<'t, R> {
     /// The members of what `binding` means, if that is a package.
     pub fn members_of(self, binding: Binding<R>) -> Option<Names<'t, R>> {
         let packages = &self.members[1..];
-        let index = packages.binary_search_by_key(&binding.span, |package| package.0).ok()?;
-        Some(packages[index].1)
+        if let Ok(index) = packages.binary_search_by_key(&binding.span, |package| package.0) {
+            return Some(packages[index].1);
+        }
+        let far = self.files.far_packages.borrow();
+        let name = far.iter().rfind(|name| span_of(name) == binding.span)?;
+        Some(self.files.package(name, Env::new(self.files.cx)))
+    }
+}
+
+/// Where the package `name` is defined.
+fn span_of<R>(name: &[Entry<'_, R>]) -> Span {
+    name.last().map_or(Span::default(), |part| part.binding.span)
+}
+
+/// The files of `imports` and all that they re-export, each once, found as they are asked for.
+fn breadth_first<'t, F: Copy + Identity + 't, R: 't>(
+    cx: &'t Context<'t>,
+    imports: &[Option<F>],
+    is_own: impl Fn(F) -> bool + Copy + 't,
+    reexports: fn(F) -> &'t [Option<F>],
+    describe: fn(F) -> Contribution<'t, R>,
+) -> Visible<'t, R> {
+    /// The files that each search has met, by the address of its list.
+    #[derive(Default)]
+    struct Met(RefCell<FxHashSet<(usize, Option<usize>)>>);
+
+    let list = &*cx.bump().alloc(RefCell::new(BumpVec::new_in(cx.bump())));
+    let add = move |files: &[Option<F>]| {
+        let met = cx.state::<Met>();
+        for &file in files.iter().filter(|file| !file.is_some_and(is_own)) {
+            let key = (std::ptr::from_ref(list).addr(), file.map(|file| file.identity()));
+            list.borrow_mut().extend(met.0.borrow_mut().insert(key).then_some(file));
+        }
+    };
+    add(imports);
+    let followed = Cell::new(0);
+    cx.bump().alloc(move |number: usize| {
+        while list.borrow().len() <= number {
+            let next: Option<F> = *list.borrow().get(followed.get())?;
+            followed.set(followed.get() + 1);
+            add(next.map_or(&[], reexports));
+        }
+        let file = list.borrow()[number];
+        Some(file.map(describe))
+    })
+}
+
+impl<'t, R: Copy + 't> Files<'t, R> {
+    /// The members of the package `name`, given those from the near files.
+    fn package(&'t self, name: &'t [Entry<'t, R>], near: Names<'t, R>) -> Names<'t, R> {
+        let package = Package { files: self, name, near, listed: Cell::new(None) };
+        Env::showing(self.cx, self.cx.bump().alloc(package))
+    }
+
+    fn find_far(&self, package: &[Entry<'t, R>], name: Symbol<'t>) -> Option<Binding<R>> {
+        (self.visible)(self.first_far)?;
+        let parts = || package.iter().map(|part| part.name).chain([name]);
+        // A claim has one spelling of a name.
+        let full_name = Vec::from_iter(parts().map(Symbol::as_str)).join(".");
+        if name.caseless().is_none() && self.cx.session().is_unclaimed(&full_name) {
+            return None;
+        }
+        (self.first_far..).map_while(self.visible).flatten().find_map(|(its_package, members)| {
+            let shared =
+                its_package.iter().zip(parts()).take_while(|(part, own)| part.name == *own);
+            let shared = shared.count();
+            if shared > package.len() {
+                self.far_packages.borrow_mut().push(&its_package[..shared]);
+                return Some(its_package[package.len()].binding);
+            }
+            let is_in_it = shared == package.len() && shared == its_package.len();
+            is_in_it.then(|| members.lookup_local(name)).flatten()
+        })
+    }
+}
+
+/// The members of one package.
+struct Package<'t, R> {
+    files: &'t Files<'t, R>,
+    name: &'t [Entry<'t, R>],
+    near: Names<'t, R>,
+    /// The near ones, once a list of them is wanted.
+    listed: Cell<Option<&'t [(Symbol<'t>, Binding<R>)]>>,
+}
+
+impl<'t, R: Copy + 't> Layer<'t, Binding<R>> for Package<'t, R> {
+    fn find(&self, name: Symbol<'t>) -> Option<Definition<'t, Binding<R>>> {
+        let value = self.near.lookup(name).or_else(|| self.files.find_far(self.name, name))?;
+        Some(Definition { name, value, is_local: true })
+    }
+
+    fn nth(&self, index: usize) -> Option<Definition<'t, Binding<R>>> {
+        let listed =
+            self.listed.get().unwrap_or_else(|| self.files.cx.slice(self.near.definitions()));
+        self.listed.set(Some(listed));
+        listed.get(index).map(|&(name, value)| Definition { name, value, is_local: true })
+    }
+
+    fn further(&self) -> &'t [Names<'t, R>] {
+        &[]
+    }
+
+    /// A file that is lost or damaged may have been meant for any package.
+    fn may_lack_names(&self) -> bool {
+        let mut files = (0..).map_while(self.files.visible);
+        files.any(|file| file.is_none_or(|(_, members)| members.may_lack_names()))
+    }
+
+    fn private_in(&self, name: Symbol<'t>) -> Option<&'t str> {
+        self.near.private_in(name)
     }
 }
 
@@ -127,73 +250,5 @@ fn claim_names<'t, R: Copy + 't>(
         if !cx.session().is_private(binding.span) {
             cx.claim_name_in(space, [&prefix, name.as_str()].concat(), binding.span, false);
         }
-    }
-}
-
-/// The files of `imports` and all that they re-export, each once, but never the importer itself.
-pub fn visible_files<'t, F: Copy + Eq + Hash + 't>(
-    imports: impl IntoIterator<Item = Option<F>>,
-    reexports: impl Fn(F) -> &'t [Option<F>],
-    is_own: impl Fn(F) -> bool,
-) -> Vec<Option<F>> {
-    let mut seen = FxHashSet::default();
-    let mut is_new = |file: &Option<F>| !file.is_some_and(&is_own) && seen.insert(*file);
-    let mut files = Vec::from_iter(imports.into_iter().filter(&mut is_new));
-    let mut next = 0;
-    while let Some(&file) = files.get(next) {
-        next += 1;
-        files.extend(file.into_iter().flat_map(&reexports).copied().filter(&mut is_new));
-    }
-    files
-}
-
-/// Follows `qualifiers`, the `a.b` of `a.b.c`, from `env`, and gives the members that they lead to.
-///
-/// The first is the innermost of its name that has members. It gives `None` once it has reported.
-pub fn follow_qualifiers<'t, R: Copy + 't>(
-    cx: &'t Context<'t>,
-    mut env: Names<'t, R>,
-    qualifiers: &[(Symbol<'t>, Span)],
-    members_of: impl Fn(Binding<R>) -> Option<Names<'t, R>>,
-    is_quiet: bool,
-) -> Option<Names<'t, R>> {
-    for (index, &(name, span)) in qualifiers.iter().enumerate() {
-        let fits = |binding| index > 0 || members_of(binding).is_some();
-        let found = resolve_where(cx, env, (name, span), fits);
-        match (found, found.and_then(&members_of)) {
-            (_, Some(members)) => env = members,
-            (found, None) => {
-                let place = if index == 0 { "in this scope" } else { "among the members" };
-                match found {
-                    _ if is_quiet => {}
-                    Some(binding) if binding.is_faulty() => {}
-                    Some(_) => {
-                        _ = cx.error(span, format_args!("`{name}` has no members")).code("name")
-                    }
-                    None => undefined(cx, name, span, Some(env), place),
-                }
-                return None;
-            }
-        }
-    }
-    Some(env)
-}
-
-/// As [`Env::resolve`], but passes over what does not fit. If nothing does, the innermost counts.
-pub fn resolve_where<'t, R: Copy + 't>(
-    cx: &'t Context<'t>,
-    env: Names<'t, R>,
-    (name, span): (Symbol<'t>, Span),
-    fits: impl Fn(Binding<R>) -> bool,
-) -> Option<Binding<R>> {
-    let fits = |binding: Binding<R>| binding.is_faulty() || fits(binding);
-    let innermost = env.resolve(cx, name, span)?;
-    if fits(innermost) {
-        return Some(innermost);
-    }
-    match env.lookup_where(name, fits) {
-        // Resolving it once more puts the right definition into the editor's index.
-        Some(outer) if cx.is_indexing() => env.nested().define(name, outer).resolve(cx, name, span),
-        outer => outer.or(Some(innermost)),
     }
 }

@@ -22,10 +22,12 @@ use super::table::ancestors;
 use super::{Binding, Entry, Env};
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};
 use crate::files::{FileId, RecordId};
-use crate::{Context, Symbol};
+use crate::{Context, Span, Symbol};
 
 const DEFINITIONS: usize = 0;
 const FURTHER: usize = 1;
+/// The name space of the claims to the names that a file passes on.
+const PASSED_ON: &str = "passed on";
 const WORD: usize = size_of::<u32>();
 
 fn hash_of(key: &str) -> u32 {
@@ -93,6 +95,11 @@ fn pack_further<'t, E: 't, D: Portable<'t, E> + Copy + 't>(
         Some(layer) if layer.record().is_some() => (cx.slice([Env::showing(cx, layer)]), false),
         Some(layer) => (layer.further(), layer.may_lack_names()),
     };
+    // So a search for any other name can leave these environments out.
+    for (name, _) in further.iter().flat_map(|env| env.nearest_definitions()) {
+        let key = name.caseless().unwrap_or_else(|| name.to_string());
+        cx.claim_name_in(PASSED_ON, key, Span::default(), true);
+    }
     packer.put(&(further, may_lack_names));
 }
 
