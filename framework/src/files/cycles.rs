@@ -16,23 +16,8 @@ const MOST_SHOWN: usize = 40;
 /// These are the strongly connected components, by Kosaraju's two searches: the first lists the
 /// files as it leaves them, and the second goes against the imports from the last one listed.
 pub(super) fn find(store: &Store, waiting: &FxHashSet<FileId>) -> Vec<Vec<FileId>> {
-    let mut left = Vec::new();
     let mut unseen = waiting.clone();
-    for &start in waiting {
-        let mut path = Vec::new();
-        let mut next = Some(start);
-        loop {
-            if let Some(file) = next.filter(|file| unseen.remove(file)) {
-                path.push((file, store[file].imported_files()));
-            }
-            let Some((file, imports)) = path.last_mut() else { break };
-            next = imports.next();
-            if next.is_none() {
-                left.push(*file);
-                path.pop();
-            }
-        }
-    }
+    let left = store.imports_first(waiting.iter().copied(), |file| unseen.remove(&file));
     let mut unassigned = waiting.clone();
     let mut cycles = Vec::new();
     for start in left.into_iter().rev() {

@@ -267,14 +267,23 @@ impl Store {
 
     /// The named files and all that they import. Each comes after its imports, but for cycles.
     pub fn needed(&self) -> Vec<FileId> {
-        let mut order = Vec::new();
-        let mut is_seen = vec![false; self.entries.len()];
-        let mut path = Vec::new();
-        for &named in &self.named {
-            let mut next = Some(named);
+        let mut is_new = vec![true; self.entries.len()];
+        let enters = |file: FileId| std::mem::take(&mut is_new[file.index()]);
+        self.imports_first(self.named.iter().copied(), enters)
+    }
+
+    /// Follows the imports from `starts` into each file that it `enters`, and lists those as it
+    /// leaves them.
+    pub fn imports_first(
+        &self,
+        starts: impl Iterator<Item = FileId>,
+        mut enters: impl FnMut(FileId) -> bool,
+    ) -> Vec<FileId> {
+        let (mut order, mut path) = (Vec::new(), Vec::new());
+        for start in starts {
+            let mut next = Some(start);
             loop {
-                if let Some(file) = next.filter(|file| !is_seen[file.index()]) {
-                    is_seen[file.index()] = true;
+                if let Some(file) = next.filter(|&file| enters(file)) {
                     path.push((file, self[file].imported_files()));
                 }
                 let Some((file, imports)) = path.last_mut() else { break };
