@@ -6,13 +6,16 @@ use super::ty::TypeData;
 use crate::names::{Binding, Index, Nature, Offer};
 use crate::{Context, Span, Symbol};
 
+pub(super) const LOOK_ALIKE: &str =
+    "these types look alike, but each definition makes a distinct type";
+
 #[cold]
 pub(super) fn mismatch(cx: &Context<'_>, span: Span, found: Type<'_>, expected: Type<'_>) {
     let (found, expected) = (found.to_string(), expected.to_string());
     let report =
         cx.error(span, format_args!("expected `{expected}`, found `{found}`")).code("type");
     if found == expected {
-        report.note("these types look alike, but each definition makes a distinct type");
+        report.note(LOOK_ALIKE);
     }
 }
 
@@ -46,7 +49,7 @@ pub fn describe(cx: &Context<'_>, span: Span, name: Symbol<'_>, ty: Type<'_>, is
 fn nature(ty: Type<'_>, is_type: bool) -> Nature {
     match is_type {
         true => Nature::Type,
-        false if ty.is_kind(Kind::Function) => Nature::Function,
+        false if ty.followed().body().is_kind(Kind::Function) => Nature::Function,
         false => Nature::Value,
     }
 }

@@ -8,11 +8,13 @@ use crate::{Context, Symbol};
 /// A way to make types, such as "array of": `const ARRAY: Constructor = Constructor::…`.
 ///
 /// Its template is how messages spell a type, with the holes `{size}`, `{parts}` and `{result}`.
-/// Constructors of one kind with one template are the same.
+/// `{0}` is one part and `{1..}` all from the second on. A list may name its separator, as in
+/// `{parts: * }`. Constructors of one kind with one template and one precedence are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constructor {
     pub(super) kind: Kind,
     pub(super) template: &'static str,
+    pub(super) precedence: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -61,6 +63,12 @@ impl<'t> From<(Symbol<'t>, Type<'t>)> for Part<'t> {
     }
 }
 
+impl<'t> From<(&'t str, Type<'t>)> for Part<'t> {
+    fn from((label, ty): (&'t str, Type<'t>)) -> Self {
+        Part { ty, label, mode: "" }
+    }
+}
+
 impl<'t> From<&Part<'t>> for Part<'t> {
     fn from(part: &Part<'t>) -> Self {
         *part
@@ -70,22 +78,29 @@ impl<'t> From<&Part<'t>> for Part<'t> {
 impl Constructor {
     /// Name equivalence: each type that it makes is a new one.
     pub const fn distinct(template: &'static str) -> Self {
-        Constructor { kind: Kind::Distinct, template }
+        Constructor { kind: Kind::Distinct, template, precedence: None }
     }
 
     /// Structural equivalence: its types are equal if their sizes and parts are.
     pub const fn structural(template: &'static str) -> Self {
-        Constructor { kind: Kind::Structural, template }
+        Constructor { kind: Kind::Structural, template, precedence: None }
     }
 
     /// Structural types that can be called. Their parts are the parameters.
     pub const fn function(template: &'static str) -> Self {
-        Constructor { kind: Kind::Function, template }
+        Constructor { kind: Kind::Function, template, precedence: None }
     }
 
     /// Distinct types, such as classes, whose parts are their supertypes.
     pub const fn subtype(template: &'static str) -> Self {
-        Constructor { kind: Kind::Subtype, template }
+        Constructor { kind: Kind::Subtype, template, precedence: None }
+    }
+
+    /// The same constructor as an operator in spellings. A part of lower precedence gets brackets,
+    /// and in a list so does one of the same.
+    #[must_use]
+    pub const fn precedence(self, precedence: u8) -> Self {
+        Constructor { precedence: Some(precedence), ..self }
     }
 
     /// The type with these parts.
@@ -124,7 +139,7 @@ impl Constructor {
         self.make(cx, None, None, move || cx.slice(parts().into_iter().map(Into::into)))
     }
 
-    fn make_known<'t>(
+    pub(super) fn make_known<'t>(
         self,
         cx: &Context<'t>,
         size: Option<i64>,
@@ -149,7 +164,7 @@ impl Constructor {
         body.class.set(id);
         let serial = cx.fresh();
         let constructed = Some(Constructed { constructor: self, serial, size, result, body });
-        Type(cx.alloc(TypeData { id, name: "", constructed }))
+        Type(cx.alloc(TypeData { id, name: "", origin: None, constructed }))
     }
 }
 

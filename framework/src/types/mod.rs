@@ -4,22 +4,35 @@ mod check;
 mod construct;
 mod display;
 mod equivalence;
+mod generic;
+mod inference;
+mod join;
 mod operators;
 mod origins;
+mod overloads;
+mod patterns;
 mod portable;
+mod signature;
+mod substitute;
 #[cfg(test)]
 mod tests;
 mod ty;
 
 pub use check::{check_call, describe, predefined};
 pub use construct::{Constructor, Part};
+pub use inference::{Constraints, Origin, Variables, solve};
 pub use operators::{Operation, Operator, Typing};
 pub use origins::Origins;
+pub use overloads::{Overloads, Resolution};
+pub use patterns::{Arm, Pattern, check_match};
 pub(crate) use portable::SharedTypes;
 pub use ty::{Type, TypeData};
 
 /// What computations see without importing it.
 pub mod prelude {
-    pub use super::{Constructor, Operation, Operator, Origins, Part, Type, Typing};
+    pub use super::{
+        Constraints, Constructor, Operation, Operator, Origins, Part, Pattern, Resolution, Type,
+        Typing, Variables,
+    };
     pub use crate::basic_type;
 }

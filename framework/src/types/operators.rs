@@ -6,14 +6,16 @@ use rustc_hash::FxHashSet;
 
 use super::Type;
 use super::construct::Kind;
+use super::generic::PARAMETER;
+use super::signature::Signature;
 use crate::{Context, Spanned};
 
 /// One row of an operator table.
 #[derive(Clone, Copy, Debug)]
 pub struct Operator<'t> {
     symbols: &'t str,
-    operands: &'t [Type<'t>],
-    result: Type<'t>,
+    pub(super) operands: &'t [Type<'t>],
+    pub(super) result: Type<'t>,
 }
 
 impl<'t> Operator<'t> {
@@ -22,8 +24,26 @@ impl<'t> Operator<'t> {
         Operator { symbols, operands, result }
     }
 
+    /// As [`Operator::new`], for operands that are no constants, such as a list of [`Type::ANY`].
+    pub fn of(
+        cx: &Context<'t>,
+        symbols: &'t str,
+        operands: impl IntoIterator<Item = Type<'t>>,
+        result: Type<'t>,
+    ) -> Self {
+        Operator::new(symbols, cx.slice(operands), result)
+    }
+
     fn is_generic(&self) -> bool {
-        self.operands.contains(&Type::ANY)
+        self.operands.contains(&Type::ANY) || self.has_inner_parameters()
+    }
+
+    /// Whether it is generic in more than whole operands of [`Type::ANY`].
+    fn has_inner_parameters(&self) -> bool {
+        let is_open = |leaf: &Type<'t>| *leaf == Type::ANY || leaf.is(PARAMETER);
+        let mut constructed =
+            self.operands.iter().chain([&self.result]).filter(|ty| ty.0.constructed.is_some());
+        constructed.any(|ty| ty.leaves().iter().any(is_open))
     }
 }
 
@@ -64,12 +84,13 @@ pub struct Typing<'t> {
     operators: &'t [Operator<'t>],
     coercions: &'t [(Type<'t>, Type<'t>)],
     rule: Option<fn(Type<'_>, Type<'_>) -> bool>,
+    pub(super) top: Option<Type<'t>>,
 }
 
 impl<'t> Typing<'t> {
     /// No operators and no coercions.
     pub const fn new() -> Self {
-        Typing { operators: &[], coercions: &[], rule: None }
+        Typing { operators: &[], coercions: &[], rule: None, top: None }
     }
 
     /// Sets the operator table.
@@ -90,6 +111,12 @@ impl<'t> Typing<'t> {
         Typing { rule: Some(rule), ..self }
     }
 
+    /// Sets the type that every other fits, and that is the join of those with nothing nearer.
+    #[must_use]
+    pub const fn top(self, top: Type<'t>) -> Self {
+        Typing { top: Some(top), ..self }
+    }
+
     /// Whether a value of type `from` may stand where a `to` is expected.
     #[inline]
     pub fn fits(self, from: Type<'t>, to: Type<'t>) -> bool {
@@ -103,11 +130,17 @@ impl<'t> Typing<'t> {
         let (mut ty, mut steps) = (from, 0);
         while !ty.agrees_with(to) {
             let supertypes = if ty.is_kind(Kind::Subtype) { ty.parts() } else { &[] };
-            let listed = self.coercions.iter().filter(|pair| pair.0 == ty).map(|pair| pair.1);
+            if let Some(further) = ty.application().and_then(|_| ty.steps_up_to(to)) {
+                return Some(steps + further);
+            }
+            let listed = self.coerced(ty);
             let ruled = self.rule.is_some_and(|rule| rule(ty, to)).then_some(to);
             let next = supertypes.iter().map(|part| part.ty).chain(listed).chain(ruled);
             queue.extend(next.filter(|next| seen.insert(next.0.id)).map(|next| (next, steps + 1)));
-            (ty, steps) = queue.pop_front()?;
+            let Some(next) = queue.pop_front() else {
+                return (self.top == Some(to) && from != Type::VOID).then_some(steps + 1);
+            };
+            (ty, steps) = next;
         }
         Some(steps)
     }
@@ -118,6 +151,11 @@ impl<'t> Typing<'t> {
         if !self.fits(found, expected) {
             super::check::mismatch(cx, at.span(), found, expected);
         }
+    }
+
+    /// The types that the list of coercions leads to from `ty`.
+    pub(super) fn coerced(self, ty: Type<'t>) -> impl Iterator<Item = Type<'t>> {
+        self.coercions.iter().filter(move |pair| pair.0 == ty).map(|pair| pair.1)
     }
 
     /// Chooses the operator called `symbol` that needs the fewest coercions of `operands`.
@@ -132,17 +170,15 @@ impl<'t> Typing<'t> {
         symbol: &str,
         operands: &[Type<'t>],
     ) -> Operation<'t> {
-        let candidates = self.operators.iter().filter(|operator| {
-            operator.operands.len() == operands.len()
-                && operator.symbols.split_ascii_whitespace().any(|own| own == symbol)
-        });
+        let candidates = self.rows(symbol, operands.len());
         let mut probe = candidates.clone();
         if let (Some(only), None) = (probe.next(), probe.next())
             && !only.is_generic()
         {
             return Operation::new(only, Type::UNKNOWN);
         }
-        let mut viable = Vec::from_iter(candidates.filter_map(|o| self.instantiate(o, operands)));
+        let mut viable =
+            Vec::from_iter(candidates.filter_map(|o| self.instantiate(cx, o, operands)));
         viable.sort_by_key(|&(cost, _)| cost);
         let is_faulty = symbol.is_empty() || operands.iter().any(|ty| ty.is_unknown());
         let fault = match viable[..] {
@@ -162,12 +198,33 @@ impl<'t> Typing<'t> {
         Operation::UNKNOWN
     }
 
+    /// The operators called `symbol` that take `count` operands.
+    pub(super) fn rows(
+        self,
+        symbol: &str,
+        count: usize,
+    ) -> impl Iterator<Item = &'t Operator<'t>> + Clone {
+        self.operators.iter().filter(move |operator| {
+            operator.operands.len() == count
+                && operator.symbols.split_ascii_whitespace().any(|own| own == symbol)
+        })
+    }
+
     /// The cheapest way to apply `operator`. A generic one yields to one that is as cheap.
     fn instantiate(
         self,
+        cx: &Context<'t>,
         operator: &Operator<'t>,
         operands: &[Type<'t>],
     ) -> Option<((usize, bool), Operation<'t>)> {
+        if operator.has_inner_parameters() {
+            let signature = Signature::of_operator(operator.operands, operator.result);
+            let fitted =
+                signature.fit(cx, self, &Vec::from_iter(operands.chunks(1)), Type::UNKNOWN);
+            let cost = (fitted.cost?, true);
+            let (operands, result) = (cx.slice(fitted.operands), fitted.result);
+            return Some((cost, Operation { operands, result, any: Type::UNKNOWN }));
+        }
         let choices = if operator.is_generic() { operands } else { &[Type::UNKNOWN] };
         let costed = choices.iter().filter_map(|&any| {
             let operation = Operation::new(operator, any);

@@ -144,6 +144,7 @@ impl<'t, E> Portable<'t, E> for Constructor {
             Kind::Subtype => 3,
         });
         packer.constant(Some(self.template));
+        packer.put(&self.precedence);
     }
 
     fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
@@ -153,7 +154,8 @@ impl<'t, E> Portable<'t, E> for Constructor {
             2 => Kind::Function,
             _ => Kind::Subtype,
         };
-        Constructor { kind, ..Constructor::distinct(unpacker.constant().unwrap_or_default()) }
+        let template = unpacker.constant().unwrap_or_default();
+        Constructor { kind, template, precedence: unpacker.take() }
     }
 }
 

@@ -5,7 +5,7 @@ use std::hash::{Hash, Hasher};
 
 use super::construct::{Constructor, Kind, Part};
 use super::equivalence;
-use crate::Context;
+use crate::{Context, Span};
 
 /// A type of the translated language.
 ///
@@ -23,6 +23,8 @@ pub struct TypeData<'t> {
     pub(super) id: u64,
     /// What messages call it, or nothing if they spell it out.
     pub(super) name: &'t str,
+    /// The place in this file that it came from, for messages.
+    pub(super) origin: Option<Span>,
     pub(super) constructed: Option<Constructed<'t>>,
 }
 
@@ -45,6 +47,10 @@ pub(super) trait Body {
     fn is_known(&self) -> bool;
     /// Types that have been found equivalent share this number.
     fn class(&self) -> &Cell<u64>;
+    /// Its place among the variables of its inference, if it is one.
+    fn variable_index(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// A built-in type, as a constant: `const INT: Type = basic_type!("int");`.
@@ -64,7 +70,7 @@ impl TypeData<'static> {
             id = (id ^ name.as_bytes()[i] as u64).wrapping_mul(0x100_0000_01b3);
             i += 1;
         }
-        TypeData { id: id | BASIC, name, constructed: None }
+        TypeData { id: id | BASIC, name, origin: None, constructed: None }
     }
 }
 
@@ -132,6 +138,12 @@ impl<'t> Type<'t> {
     /// The type of its part at `index`, or the unknown type.
     pub fn part(self, index: usize) -> Type<'t> {
         self.parts().get(index).map_or(Type::UNKNOWN, |part| part.ty)
+    }
+
+    /// The index and the type of its part with this `label`.
+    pub fn labelled(self, label: &str) -> Option<(usize, Type<'t>)> {
+        let index = self.parts().iter().position(|part| part.label == label)?;
+        Some((index, self.part(index)))
     }
 
     /// The parameter of a function at `index`, or else one of unknown type.

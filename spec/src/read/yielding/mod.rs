@@ -18,8 +18,8 @@ use clashes::{Clashes, continues_word, library_text, subject_name};
 /// The types and traits of the prelude that the library's computations name.
 #[rustfmt::skip]
 const PRELUDE: &[&str] = &[
-    "Binding", "Constructor", "Doc", "Entry", "Env", "Operation", "Origins", "Part", "Symbol",
-    "Type", "Typing",
+    "Binding", "Constraints", "Constructor", "Doc", "Entry", "Env", "Operation", "Origins", "Part",
+    "Pattern", "Resolution", "Symbol", "Type", "Typing", "Variables",
 ];
 
 pub(super) fn yield_to_user(reader: &mut Reader) {
