@@ -99,6 +99,21 @@ END Step{number};"""
     yield f"BEGIN Step{procedures - 1}(1, total)\nEND Large."
 
 
+def ml(units: int) -> Iterator[str]:
+    """A well-typed ML program; each unit has a variant type and functions that use earlier units."""
+    pick = random.Random(1)
+    yield "let rec fold0 f zero = function [] -> zero | x :: rest -> f x (fold0 f zero rest)"
+    for n in range(1, units + 1):
+        fold = f"fold{pick.randrange(n)}"
+        yield f"""type 'a tree{n} = Leaf{n} | Node{n} of 'a tree{n} * 'a * 'a tree{n}
+let rec insert{n} x = function
+  | Leaf{n} -> Node{n} (Leaf{n}, x, Leaf{n})
+  | Node{n} (l, y, r) -> if x < y then Node{n} (insert{n} x l, y, r) else Node{n} (l, y, insert{n} x r)
+let fold{n} f zero items = let step x (count, all) = (count + 1, f x all) in
+  match {fold} step (0, zero) items with (0, _) -> zero | (_, all) -> all
+let sample{n} = ({fold} insert{n} Leaf{n} [{pick.randrange(100)}; 7], fold{n} (fun a b -> a ^ b) "" ["a"])"""
+
+
 def productions(dialects: int) -> Iterator[tuple[str, list[str]]]:
     """An LALR(1) grammar of statements and expressions in several dialects, which nest."""
     pick = random.Random(1)
@@ -137,7 +152,7 @@ def bison(dialects: int) -> Iterator[str]:
 
 
 KINDS: dict[str, Callable[[int], Iterator[str]]] = {
-    generator.__name__: generator for generator in (blocks, oberon0, grammar, bison)
+    generator.__name__: generator for generator in (blocks, oberon0, ml, grammar, bison)
 }
 
 if __name__ == "__main__":

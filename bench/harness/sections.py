@@ -12,9 +12,10 @@ from pathlib import Path
 
 from . import inputs
 from .process import Clock, Command, Cost, Failure, Piped, compare, measure, output, progress
-from .workshop import BLOCKS, OBERON0, SHARED, Workshop
+from .workshop import BLOCKS, ML, OBERON0, SHARED, Workshop
 
 PROCEDURES = 500
+ML_UNITS = 1_000
 DIALECTS = 17
 
 
@@ -92,6 +93,7 @@ def scaling(shop: Workshop) -> str:
     jobs = {
         "Blocks": (shop.translator(BLOCKS), [small, large]),
         "Oberon-0": (shop.translator(OBERON0), [shop.generated("oberon0", PROCEDURES * n) for n in (1, 10)]),
+        "ML": (shop.translator(ML), [shop.generated("ml", ML_UNITS * n, "ml") for n in (1, 10)]),
     }
     progress("timing ten times the input")
     rows = []
@@ -110,7 +112,7 @@ def scaling(shop: Workshop) -> str:
         )
     large.unlink()
     head = ["translator", "input", "time", "factor", "without the kernel", "peak memory", "factor"]
-    return table("Ten times the input", "The Oberon-0 compiler checks and prints C.", head, rows)
+    return table("Ten times the input", "Oberon-0 is checked and printed as C; ML has its types inferred.", head, rows)
 
 
 def phases(shop: Workshop) -> str:

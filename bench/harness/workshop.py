@@ -14,6 +14,7 @@ BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent
 SHARED = ROOT.parent / "shared" / "bench" / "blocks"
 BLOCKS = ROOT / "examples" / "blocks" / "blocks.pleach"
+ML = ROOT / "examples" / "ml" / "ml.pleach"
 OBERON0 = ROOT / "examples" / "oberon0" / "oberon0.pleach"
 
 # Each tool, with the Debian package that has it.
