@@ -11,7 +11,7 @@ pub(super) const KEYWORDS: &[&str] = &[
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "remove", "replace",
     "contextual", "describe", "dependency",
-    "extension", "formatter", "option",
+    "extension", "formatter", "option", "layout", "keep_comments", "line_markers",
 ];
 
 /// A place in a file.

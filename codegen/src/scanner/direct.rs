@@ -3,11 +3,15 @@
 //! A state becomes a `match` on the next byte, nested in that of the state before it, and a state's
 //! loop to itself becomes a scan for the end of a run. States that several others lead to become
 //! arms of one `loop`, so the stack never grows. Whatever is rare is left to the tables: most
-//! characters outside ASCII, falling back to a shorter match, continuations, actions and errors.
+//! characters outside ASCII, falling back to a shorter match, delimited text, actions and errors.
+//! What must follow a `then` is matched by a function of its own, which the rule's states call.
+
+use std::collections::VecDeque;
 
 use indexmap::{IndexMap, IndexSet};
-use pleach_framework::scan::{Dfa, Rule, Tables};
+use pleach_framework::scan::Tables;
 
+use super::states::{Exits, State, is_plain, tail_of};
 use super::terminals::Names;
 use super::{keywords, shape};
 use crate::writer::Writer;
@@ -15,16 +19,11 @@ use crate::writer::Writer;
 /// How many states of a mode get code; the nearest to its start do. This bounds compile time.
 const MAX_STATES: usize = 400;
 
+/// How many rules with a `then` get code for it. This bounds compile time too.
+const MAX_TAILS: usize = 32;
+
 /// How deep states are nested before one is made an arm of the loop.
 const MAX_DEPTH: usize = 8;
-
-/// The bytes of characters outside ASCII. 0xFF is left to mark the end of the text.
-const NOT_ASCII: (u8, u8) = (0x80, 0xfe);
-
-/// Whether a match of `rule` is finished when its pattern is.
-pub(super) fn is_plain(rule: &Rule) -> bool {
-    rule.continuation.is_none() && rule.actions.is_empty()
-}
 
 pub(super) fn write(out: &mut Writer, tables: Tables<'_>, names: &Names) {
     out.blank()
@@ -41,8 +40,13 @@ pub(super) fn write(out: &mut Writer, tables: Tables<'_>, names: &Names) {
         out.line("next(cursor, #[inline(always)] |_, bytes, at| mode_0(bytes, at))");
     }
     out.close("}");
+    let mut tails = IndexSet::from_iter(tables.rules.iter().filter_map(tail_of));
+    tails.truncate(MAX_TAILS);
+    for &start in &tails {
+        ModeCode::of_tail(tables, names, &tails, start).write_tail(out);
+    }
     for mode in 0..tables.modes.len() as u16 {
-        let code = ModeCode::new(tables, names, mode);
+        let code = ModeCode::of_mode(tables, names, &tails, mode);
         if let Some(keywords) = &code.keywords {
             keywords.write(out, names);
         }
@@ -50,47 +54,7 @@ pub(super) fn write(out: &mut Writer, tables: Tables<'_>, names: &Names) {
             let keywords = code.keywords.as_ref().map(keywords::Table::view);
             shape::write(out, tables, names, keywords.as_deref());
         }
-        code.write(out);
-    }
-}
-
-/// Ranges of bytes, by the state that they lead to; without one, the tables must go on.
-type Exits = IndexMap<Option<u16>, Vec<(u8, u8)>>;
-
-/// Where a state goes, in terms of bytes.
-struct State {
-    /// The bytes on which it stays.
-    run: Vec<(u8, u8)>,
-    /// The other bytes on which it goes on.
-    exits: Exits,
-}
-
-impl State {
-    fn new(dfa: &Dfa<'_>, state: u16, may_run: bool) -> Self {
-        let mut exits = Exits::new();
-        for byte in 0..0x80 {
-            let ranges = exits.entry(Some(dfa.step(state, char::from(byte)))).or_default();
-            match ranges.last_mut() {
-                Some(last) if last.1 + 1 == byte => last.1 = byte,
-                _ => ranges.push((byte, byte)),
-            }
-        }
-        let row = &dfa.transitions[usize::from(state) * dfa.classes..];
-        let all_go_to = |target| dfa.run_classes.iter().all(|&it| row[usize::from(it)] == target);
-        if may_run && all_go_to(state) {
-            let ranges = exits.entry(Some(state)).or_default();
-            let joined = ranges.pop_if(|last| last.1 + 1 == NOT_ASCII.0);
-            ranges.push((joined.unwrap_or(NOT_ASCII).0, NOT_ASCII.1));
-        } else if !all_go_to(Dfa::DEAD) && dfa.accept(state).is_some() {
-            exits.insert(None, vec![NOT_ASCII]);
-        }
-        exits.shift_remove(&Some(Dfa::DEAD));
-        let run = if may_run { exits.shift_remove(&Some(state)) } else { None };
-        State { run: run.unwrap_or_default(), exits }
-    }
-
-    fn targets(&self) -> impl Iterator<Item = u16> {
-        self.exits.keys().flatten().copied()
+        code.write(mode, out);
     }
 }
 
@@ -101,11 +65,15 @@ enum Place {
     Loop,
 }
 
+/// The code for one mode, or for what follows one `then`.
 struct ModeCode<'a> {
     tables: Tables<'a>,
     names: &'a Names,
-    mode: u16,
-    start: State,
+    /// The states in which the tails that have code start.
+    tails: &'a IndexSet<u16>,
+    is_tail: bool,
+    /// The name of the function that holds the loop.
+    loop_name: String,
     /// The states that get code.
     states: IndexMap<u16, State>,
     /// How many states lead to each of those.
@@ -116,11 +84,29 @@ struct ModeCode<'a> {
 }
 
 impl<'a> ModeCode<'a> {
-    fn new(tables: Tables<'a>, names: &'a Names, mode: u16) -> Self {
-        let start = State::new(&tables.dfa, tables.modes[usize::from(mode)].start, false);
+    fn of_mode(tables: Tables<'a>, names: &'a Names, tails: &'a IndexSet<u16>, mode: u16) -> Self {
+        let code = Self::reaching(tables, names, tails, start_of(tables, mode).targets().collect());
+        ModeCode {
+            loop_name: format!("resume_{mode}"),
+            keywords: keywords::Table::new(tables, mode),
+            ..code
+        }
+    }
+
+    fn of_tail(tables: Tables<'a>, names: &'a Names, tails: &'a IndexSet<u16>, start: u16) -> Self {
+        let code = Self::reaching(tables, names, tails, VecDeque::from([start]));
+        ModeCode { loop_name: format!("tail_{start}"), is_tail: true, ..code }
+    }
+
+    /// The code for the `pending` states and those that they lead to.
+    fn reaching(
+        tables: Tables<'a>,
+        names: &'a Names,
+        tails: &'a IndexSet<u16>,
+        mut pending: VecDeque<u16>,
+    ) -> Self {
         let mut entrances = vec![0; tables.dfa.accepts.len()];
         let mut states = IndexMap::new();
-        let mut pending: std::collections::VecDeque<u16> = start.targets().collect();
         while let Some(number) = pending.pop_front() {
             entrances[usize::from(number)] += 1;
             if states.len() < MAX_STATES && !states.contains_key(&number) {
@@ -129,15 +115,19 @@ impl<'a> ModeCode<'a> {
                 states.insert(number, state);
             }
         }
-        let (shared, keywords) = (IndexSet::new(), keywords::Table::new(tables, mode));
-        ModeCode { tables, names, mode, start, states, entrances, shared, keywords }
+        let (is_tail, loop_name, shared, keywords) = Default::default();
+        ModeCode { tables, names, tails, is_tail, loop_name, states, entrances, shared, keywords }
     }
 
-    fn write(mut self, out: &mut Writer) {
-        let mode = self.mode;
+    fn write_tail(mut self, out: &mut Writer) {
+        self.shared.extend(self.states.keys().next());
+        self.write_loop(out);
+    }
+
+    fn write(mut self, mode: u16, out: &mut Writer) {
         let name = super::terminals::printable(&self.tables.modes[usize::from(mode)].name);
         out.blank().line(format!("/// One match in the mode `{name}`.")).line("#[inline(always)]");
-        let mut exits = self.start.exits.clone();
+        let mut exits = start_of(self.tables, mode).exits;
         if exits.is_empty() {
             out.open(format!("fn mode_{mode}(_: &[u8], start: usize) -> (usize, Match) {{"));
             out.line("(start, (UNSURE, start))").close("}");
@@ -190,11 +180,12 @@ impl<'a> ModeCode<'a> {
         if self.shared.is_empty() {
             return;
         }
-        out.blank().line("/// Goes on from a state that has several ways in.").line("#[inline]");
-        out.line("#[allow(unused_mut, unused_variables, unreachable_code, clippy::never_loop)]");
+        let from = if self.is_tail { "a `then`" } else { "a state that has several ways in" };
+        out.blank().line(format!("/// Goes on from {from}.")).line("#[inline]");
+        out.line("#[allow(dead_code, unused_mut, unused_variables, unreachable_code, clippy::never_loop)]");
         out.open(format!(
-            "fn resume_{}(bytes: &[u8], start: usize, mut state: u16, mut at: usize) -> Match {{",
-            self.mode
+            "fn {}(bytes: &[u8], start: usize, mut state: u16, mut at: usize) -> Match {{",
+            self.loop_name
         ));
         out.open("loop {").open("(state, at) = match state {");
         let mut written = 0;
@@ -231,7 +222,7 @@ impl<'a> ModeCode<'a> {
             self.shared.insert(target);
             let at = position(offset + 1);
             out.line(match place {
-                Place::Start => format!("resume_{}(bytes, start, {target}, {at}),", self.mode),
+                Place::Start => format!("{}(bytes, start, {target}, {at}),", self.loop_name),
                 Place::Loop => format!("({target}, {at}),"),
             });
         }
@@ -262,7 +253,12 @@ impl<'a> ModeCode<'a> {
             }
         }
         let (offset, comma) = if is_block { (0, "") } else { (offset, ",") };
-        let end = finish(place, &terminal, offset);
+        let end = match self.tail(number) {
+            Some(tail) => {
+                yielding(place, &format!("tail_{tail}(bytes, start, {tail}, {})", position(offset)))
+            }
+            None => finish(place, &terminal, offset),
+        };
         if exits.is_empty() {
             out.line(format!("{end}{comma}"));
         } else {
@@ -275,11 +271,17 @@ impl<'a> ModeCode<'a> {
         }
     }
 
+    /// Where the rest starts of a match whose first part ends in `state`, if that has code.
+    fn tail(&self, state: u16) -> Option<u16> {
+        let rule = &self.tables.rules[usize::from(self.tables.dfa.accept(state)?)];
+        tail_of(rule).filter(|tail| !self.is_tail && self.tails.contains(tail))
+    }
+
     /// An expression for the terminal of a match that ends in `state`, and whether it reads the
     /// text up to `at`.
     fn terminal(&self, state: u16) -> (String, bool) {
         let rule = self.tables.dfa.accept(state).map(|rule| &self.tables.rules[usize::from(rule)]);
-        let Some(rule) = rule.filter(|rule| is_plain(rule)) else {
+        let Some(rule) = rule.filter(|rule| self.is_tail || is_plain(rule)) else {
             return ("UNSURE".to_owned(), false);
         };
         let name = rule.terminal.map_or("SKIP".to_owned(), |terminal| self.names.path(terminal));
@@ -293,9 +295,17 @@ impl<'a> ModeCode<'a> {
     }
 }
 
+fn start_of(tables: Tables<'_>, mode: u16) -> State {
+    State::new(&tables.dfa, tables.modes[usize::from(mode)].start, false)
+}
+
 fn finish(place: Place, terminal: &str, offset: usize) -> String {
+    yielding(place, &format!("({terminal}, {})", position(offset)))
+}
+
+fn yielding(place: Place, found: &str) -> String {
     let keyword = if place == Place::Loop { "return " } else { "" };
-    format!("{keyword}({terminal}, {})", position(offset))
+    format!("{keyword}{found}")
 }
 
 fn position(offset: usize) -> String {

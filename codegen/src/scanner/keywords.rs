@@ -33,7 +33,7 @@ impl Table {
             let rule = &tables.rules[usize::from(keyword.rule)];
             let is_decided = keyword.ignore_case == folds
                 && text.len() <= Key::SHORT
-                && super::direct::is_plain(rule);
+                && super::states::is_plain(rule);
             match places.insert(Key::of(text.as_bytes()), words.len()) {
                 None => words.push((text, rule.terminal.filter(|_| is_decided))),
                 Some(place) => {

@@ -5,6 +5,7 @@ mod direct;
 mod extras;
 mod keywords;
 mod shape;
+mod states;
 mod tables;
 mod terminals;
 
@@ -80,6 +81,10 @@ fn write_front(out: &mut Writer, lexicon: &Lexicon, extras: &Extras) {
     out.open("fn reduced(&mut self, rule: &str, span: pf::Span) {");
     out.line("pf::scan::Tokens::reduced(&mut self.0, rule, span);").close("}").blank();
     if extras.layout.is_some() {
+        out.open(
+            "fn block(&self) -> ::core::option::Option<(pf::scan::Terminal, pf::scan::Terminal)> {",
+        );
+        out.line("pf::scan::Tokens::block(&self.0)").close("}").blank();
         out.open("fn expect_errors(&mut self) {");
         out.line("pf::scan::Tokens::expect_errors(&mut self.0);").close("}").blank();
     }

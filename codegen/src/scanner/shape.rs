@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_framework::scan::direct::Shape;
 use pleach_framework::scan::{Dfa, Rule, Tables, Terminal};
 
-use super::direct::is_plain;
+use super::states::is_plain;
 use super::terminals::Names;
 use crate::writer::Writer;
 

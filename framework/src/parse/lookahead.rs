@@ -53,6 +53,32 @@ impl<'a> Lookahead<'a> {
         self.ahead.iter().take(count).map(|token| token.terminal).collect()
     }
 
+    /// If the next token starts an indented block: drops the token that ends the block, provided
+    /// that `parses` likes the first `count` terminals that are then left after the start.
+    ///
+    /// A line that is indented too far is one fault, although its two tokens may lie far apart.
+    pub(super) fn drop_end_of_block(
+        &mut self,
+        count: usize,
+        parses: impl FnOnce(&[Terminal]) -> bool,
+    ) -> bool {
+        let first = self.peek(0).terminal;
+        let Some((indent, dedent)) = self.tokens.block().filter(|block| block.0 == first) else {
+            return false;
+        };
+        let (mut end, mut depth) = (0, 1_usize);
+        while depth > 0 {
+            end += 1;
+            match self.peek(end).terminal {
+                END => return false,
+                next => depth = depth + usize::from(next == indent) - usize::from(next == dedent),
+            }
+        }
+        let all = self.terminals(count + 2).into_iter().enumerate();
+        let left = Vec::from_iter(all.skip(1).filter(|&(place, _)| place != end).map(|it| it.1));
+        parses(&left) && self.ahead.remove(end).is_some()
+    }
+
     /// Takes the tokens that `edits` keep or delete. Each edit comes with the token that it is at,
     /// and stray characters among those tokens get a deletion of their own.
     pub(super) fn take_edited(&mut self, edits: &[Edit]) -> Vec<(Edit, Lexeme)> {

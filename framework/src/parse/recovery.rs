@@ -14,7 +14,7 @@ use super::lookahead::Lookahead;
 use super::machine::{Machine, Status};
 use super::message::{Change, Wording, expected};
 use super::report::Refusal;
-use super::search::{Edit, Repair, Site, search};
+use super::search::{CONFIRMING, Edit, Repair, Site, search};
 use super::vocabulary::{NEAR_FRAMES, Vocabulary};
 use super::{Builder, Outcome, State, Table, spelling};
 use crate::scan::{END, Lexeme, STRAY, Terminal, Tokens};
@@ -199,7 +199,7 @@ impl<'a> Recovery<'a> {
         self.errors += usize::from(!is_droppable);
         let is_exhausted = self.errors >= MOST_ERRORS || self.repair_work > MOST_REPAIR_WORK;
         let gives_up = is_exhausted && !is_droppable;
-        let repair = if is_droppable {
+        let repair = if is_droppable || !gives_up && self.drops_end_of_block() {
             Some(Repair { back: 0, edits: vec![Edit::Delete] })
         } else if gives_up {
             self.skip_rest()
@@ -228,6 +228,12 @@ impl<'a> Recovery<'a> {
         if gives_up || is_droppable || !self.faults.iter().any(explains) {
             self.outcome.diagnostics.push(error);
         }
+    }
+
+    /// A token source must not be read that far ahead.
+    fn drops_end_of_block(&mut self) -> bool {
+        let parses = |left: &[Terminal]| takes(&mut self.graph, self.config, left);
+        !self.table.has_token_source && self.input.drop_end_of_block(CONFIRMING, parses)
     }
 
     fn parses_without_next(&mut self) -> bool {

@@ -81,6 +81,12 @@ pub trait Tokens {
         BrokenTokens::default()
     }
 
+    /// The tokens that layout adds for the start and the end of an indented block, if it does.
+    #[doc(hidden)]
+    fn block(&self) -> Option<(Terminal, Terminal)> {
+        None
+    }
+
     /// Hears, before the first token, that the text has a syntax error somewhere.
     #[doc(hidden)]
     fn expect_errors(&mut self) {}

@@ -6,7 +6,7 @@
 use super::extras::Extras;
 use super::layout::Lines;
 use super::touching::Touching;
-use super::{Batched, BrokenTokens, Cursor, Lexeme, Tokens};
+use super::{Batched, BrokenTokens, Cursor, Lexeme, Terminal, Tokens};
 use crate::{Diagnostic, Source, Span};
 
 /// A scanner that can stand in front of [`Refined`].
@@ -107,6 +107,10 @@ impl<'t, S: Supply<'t>> Tokens for Refined<'t, S> {
 
     fn broken(&self) -> BrokenTokens {
         self.scanner.broken()
+    }
+
+    fn block(&self) -> Option<(Terminal, Terminal)> {
+        self.queue.lines.as_ref()?.block()
     }
 
     fn expect_errors(&mut self) {

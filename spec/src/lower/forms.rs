@@ -11,6 +11,7 @@ use super::{
     Atom, Branch, Form, FormId, Kind, Leaf, Meaning, Members, Names, Part, Repetition, RuleId, Slot,
 };
 use crate::Diagnostics;
+use crate::model::surroundings::TOUCHING;
 use crate::model::unordered::Unordered;
 use crate::model::{
     AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term, TokenValue, top_down,
@@ -124,7 +125,7 @@ impl<'d> Builder<'d> {
         for part in body.parts.chunks(1) {
             let held = occurrences(part, &slot_of);
             let is_silent = matches!(part, [Part::Leaf { symbol: Leaf::Literal(it), .. }]
-                if top_down::is_silent(it));
+                if top_down::is_silent(it) || *it == TOUCHING);
             if held.is_empty() && !is_silent {
                 outline.push(Atom::Text(text::parts(part, &self.names)));
             }
@@ -196,6 +197,10 @@ impl<'d> Builder<'d> {
         match &item.term {
             Term::Symbol(symbol) => Vec::from_iter(self.symbol(draft, symbol, name)),
             Term::Nested(rule) => Vec::from_iter(self.symbol(draft, &rule.name, name)),
+            // It is no token, so not even a label keeps it.
+            Term::Literal(literal) if *literal == TOUCHING => {
+                vec![Part::Leaf { symbol: Leaf::Literal(TOUCHING), slot: None, span }]
+            }
             Term::Literal(literal) => {
                 if literal.text.is_empty() {
                     self.diagnostics.push(Diagnostic::error(span, "a literal cannot be empty"));

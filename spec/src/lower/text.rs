@@ -7,6 +7,10 @@ use crate::model::{Alternative, Item, Literal, Term};
 
 /// `'text'`, with what is not printable escaped.
 pub(crate) fn quote(text: &str) -> String {
+    if text.is_empty() {
+        // The only empty literal that a grammar can have.
+        return "~".to_owned();
+    }
     format!("'{}'", text.escape_debug().to_string().replace("\\\"", "\""))
 }
 
@@ -40,7 +44,9 @@ pub(crate) fn term(term: &Term, detail: Detail) -> String {
     match term {
         Term::Symbol(name) => name.text.clone(),
         Term::Nested(rule) => rule.name.text.clone(),
-        Term::Literal(Literal { text, ignore_case: true }) if detail == Detail::Everything => {
+        Term::Literal(Literal { text, ignore_case: true })
+            if detail == Detail::Everything && !text.is_empty() =>
+        {
             format!("{}i", quote(text))
         }
         Term::Literal(literal) => quote(&literal.text),

@@ -36,8 +36,9 @@ impl Surroundings {
     }
 }
 
-/// The literal that says that its neighbours touch. It is the empty text between them.
-pub(crate) const TOUCHING: Literal = Literal { text: String::new(), ignore_case: false };
+/// The literal that says that its neighbours touch. It is the empty text between them, in a form
+/// that tells it from one that is written by mistake.
+pub(crate) const TOUCHING: Literal = Literal { text: String::new(), ignore_case: true };
 
 /// What line ends and indentation mean.
 #[derive(Clone, Debug, Default)]

@@ -17,7 +17,6 @@ use pleach_framework::scan::extras::{ANY, Variant, WITH_NO_SPACE};
 use super::lr::terminal_name;
 use crate::Diagnostics;
 use crate::bnf::{Bnf, Build, Production, Symbol, Terminal, TerminalId, TerminalKind};
-use crate::model::surroundings::TOUCHING;
 
 /// Takes the `~`s out of `bnf`, and gives the variants that it has got for them.
 ///
@@ -28,7 +27,9 @@ pub(crate) fn resolve(
     names: &[TerminalId],
     diagnostics: &mut Diagnostics,
 ) -> Vec<Variant> {
-    let Some(mark) = bnf.terminals.position(|it| it.kind == TerminalKind::Literal(TOUCHING)) else {
+    let is_mark =
+        |kind: &TerminalKind| matches!(kind, TerminalKind::Literal(it) if it.text.is_empty());
+    let Some(mark) = bnf.terminals.position(|terminal| is_mark(&terminal.kind)) else {
         return Vec::new();
     };
     // It keeps its number, as a token that nothing yields and no production has.

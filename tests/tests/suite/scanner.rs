@@ -1,5 +1,8 @@
 //! Properties of the scanner: generated code agrees with the tables, and extreme texts scan.
 
+mod comments;
+mod layout;
+
 use std::fmt::Write;
 
 use fastrand::Rng;

@@ -30,6 +30,8 @@ pub(super) struct Lines<'t> {
     text: &'t str,
     /// The end of the last token, where the next gap starts.
     last_end: u32,
+    /// Where the last line has ended, which is before any continuation on a line by itself.
+    line_end: u32,
     /// The role of the last token that was not aside.
     last_role: u8,
     /// Whether a line has ended, and the next one has had no token yet.
@@ -47,6 +49,7 @@ impl<'t> Lines<'t> {
             layout,
             text,
             last_end: 0,
+            line_end: 0,
             last_role: 0,
             is_between_lines: true,
             continued: None,
@@ -54,6 +57,10 @@ impl<'t> Lines<'t> {
             levels: Levels::new(layout.tabs),
             diagnostics: Vec::new(),
         }
+    }
+
+    pub(super) fn block(&self) -> Option<(Terminal, Terminal)> {
+        self.layout.block
     }
 
     /// Reads all `tokens` of the text in advance, to learn which brackets are never closed.
@@ -124,15 +131,19 @@ impl<'t> Lines<'t> {
     }
 
     fn end_line(&mut self, out: &mut Vec<Lexeme>) {
-        if !std::mem::replace(&mut self.is_between_lines, true)
-            && let Some(newline) = self.layout.newline
+        if std::mem::replace(&mut self.is_between_lines, true) {
+            return;
+        }
+        self.line_end = self.last_end;
+        // At the end of the text, the last token may be one that no `newline` follows.
+        if let Some(newline) = self.layout.newline.filter(|_| self.last_role & role::ENDS_LINE != 0)
         {
             self.add_ending(newline, out);
         }
     }
 
     fn add_ending(&self, terminal: Terminal, out: &mut Vec<Lexeme>) {
-        out.push(Lexeme::new(terminal, Span::at(self.last_end)));
+        out.push(Lexeme::new(terminal, Span::at(self.line_end)));
     }
 
     /// The indentation of the line of `token`, whose start may be known.
@@ -146,9 +157,7 @@ impl<'t> Lines<'t> {
     #[cold]
     fn pass_aside(&mut self, token: Lexeme, out: &mut Vec<Lexeme>) {
         if token.terminal == END {
-            if self.last_role & role::ENDS_LINE != 0 {
-                self.end_line(out);
-            }
+            self.end_line(out);
             if let Some((_, dedent)) = self.layout.block {
                 (0..self.levels.close_all()).for_each(|_| self.add_ending(dedent, out));
             }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use super::layout::marked_tokens;
 use super::table::Table;
 use crate::Diagnostics;
-use crate::model::surroundings::{Surroundings, TOUCHING};
+use crate::model::surroundings::Surroundings;
 use crate::model::top_down::Class;
 use crate::model::{self, Continuation, Lexicon, Literal, ScanRule};
 use crate::plan::scanner::{of_forbidden, of_literal, of_regex};
@@ -147,7 +147,7 @@ impl Tokens {
     }
 
     pub(super) fn literal(&self, literal: &Literal, table: &mut Table) -> ExprId {
-        let touching = self.touching.filter(|_| *literal == TOUCHING);
+        let touching = self.touching.filter(|_| literal.text.is_empty());
         if let Some(special) = touching.or_else(|| self.implied.get(&literal.text).copied()) {
             return special;
         }
