@@ -10,7 +10,7 @@ use super::claims::Claim;
 use super::interface::{Anchor, Content, Excuses, FileId, Interface};
 use super::session::{CONSEQUENCE, Host, Subject, consequence};
 use crate::evaluate::panics;
-use crate::{Context, Diagnostic, Outcome, Source, Span, evaluate};
+use crate::{Context, Diagnostic, Outcome, Severity, Source, Span, evaluate};
 
 /// A file that is to be translated.
 pub(super) struct Input {
@@ -180,6 +180,12 @@ impl<'j> Job<'j> {
         outcome.diagnostics.splice(..0, input.source.warning().cloned().into_iter().chain(panic));
         let has_errors = outcome.has_errors();
         outcome.diagnostics.retain(|diagnostic| diagnostic.code != Some(CONSEQUENCE));
+        if has_errors && !outcome.has_errors() {
+            // What is said about such an error, as when a computation has tripped over it, goes too.
+            outcome
+                .diagnostics
+                .retain(|it| it.severity != Severity::Note || it.span != Span::at(0));
+        }
         let has_output = self.wants_output && input.is_named;
         translation.outcome = match has_output {
             true => outcome,

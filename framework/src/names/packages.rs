@@ -23,6 +23,8 @@ const NEAR_REEXPORTS: usize = 32;
 
 type Names<'t, R> = Env<'t, Binding<R>>;
 
+type Member<'t, R> = (Symbol<'t>, Binding<R>);
+
 /// What a file adds to the tree: the parts of its package's name, and its members.
 type Contribution<'t, R> = (&'t [Entry<'t, R>], Names<'t, R>);
 
@@ -82,7 +84,7 @@ impl<'t, R: Copy + 't> Packages<'t, R> {
         for (name, members) in std::iter::once((own_name, own_members)).chain(near) {
             let mut number = 0;
             for (depth, part) in name.iter().enumerate() {
-                number = *numbers.entry((number, part.name)).or_insert_with(|| {
+                number = *numbers.entry((number, part.name.as_str())).or_insert_with(|| {
                     branches[number].subpackages = branches[number].subpackages.bind_all([*part]);
                     branches.push(empty(&name[..=depth]));
                     branches.len() - 1
@@ -201,7 +203,7 @@ struct Package<'t, R> {
     name: &'t [Entry<'t, R>],
     near: Names<'t, R>,
     /// The near ones, once a list of them is wanted.
-    listed: Cell<Option<&'t [(Symbol<'t>, Binding<R>)]>>,
+    listed: Cell<Option<&'t [Member<'t, R>]>>,
 }
 
 impl<'t, R: Copy + 't> Layer<'t, Binding<R>> for Package<'t, R> {

@@ -1,6 +1,7 @@
 //! Tests that are slow, or that compare with other people's tools.
 
 mod cache;
+mod many_files;
 mod ml;
 mod projects;
 mod released;
