@@ -71,7 +71,7 @@ impl Resolver<'_> {
             let help = suggest(&shown, self.bnf.terminals.iter().map(|known| known.name.as_str()));
             let error =
                 Diagnostic::error(name.span, format!("`{shown}` is not a terminal of the grammar"));
-            self.diagnostics.push(error.maybe_help(help));
+            self.diagnostics.push(error.maybe_help(help.filter(|_| !is_literal)));
         }
         found.map(|place| place as Terminal)
     }
