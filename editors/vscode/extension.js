@@ -12,7 +12,7 @@ exports.activate = () => {
   const command = workspace.getConfiguration("pleach").get("command", "pleach");
   const documentSelector = [{ language: "pleach" }, { language: "pleach-other" }];
   const fileEvents = workspace.createFileSystemWatcher(
-    "**/*.{pleach,specs,con,gla,map,lido,pdl,ptg,anglr,peg,tinman,sid,rs}",
+    "**/*.{pleach,specs,con,gla,map,lido,pdl,ptg,oil,fw,fwi,anglr,peg,tinman,sid,rs}",
   );
   const options = { documentSelector, synchronize: { fileEvents } };
   client = new LanguageClient("pleach", "Pleach", { command, args: ["lsp"] }, options);

@@ -9,7 +9,7 @@ vim.api.nvim_create_autocmd({ 'BufRead', 'BufNewFile' }, {
 local client
 
 vim.api.nvim_create_autocmd({ 'BufRead', 'BufNewFile' }, {
-  pattern = '*.{pleach,specs,con,gla,lido,pdl,ptg,anglr,peg,tinman,sid}',
+  pattern = '*.{pleach,specs,con,gla,lido,pdl,ptg,oil,fw,anglr,peg,tinman,sid}',
   callback = function(event)
     local config = { name = 'pleach', cmd = { 'pleach', 'lsp' }, root_dir = vim.fn.getcwd() }
     if vim.lsp.start then

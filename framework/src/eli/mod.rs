@@ -2,7 +2,11 @@
 //!
 //! The reader of that notation generates the calls, under Eli's names. Nothing else uses this.
 
+mod inheritance;
 mod keys;
+mod lists;
+pub mod oil;
+mod partition;
 mod printf;
 mod report;
 mod scopes;
@@ -12,15 +16,17 @@ mod tokens;
 mod trees;
 
 pub use keys::{Key, Property};
+pub use lists::List;
+pub use partition::equivalent_types;
 pub use printf::{Argument, Conversion, ConversionKind, conversions, format};
 pub use report::{
-    Stream, column, divisor, error_counts, line, message, print_later, text_from, with_printed,
-    write,
+    Stream, blame_refused_tokens, column, divisor, error_counts, line, message, print_later,
+    text_from, with_printed, write,
 };
 pub use scopes::{Binding, Environment};
 pub use strings::{
-    c_quoted, folded_index, identifier, occurrence_index, pascal_quoted, store, string_table,
-    symbol_index, unescape, unescaped_index,
+    c_quoted, folded_index, identifier, name_index, new_name_index, occurrence_index,
+    pascal_quoted, store, string_table, symbol_index, unescape, unescaped_index,
 };
 pub use text::{Piece, Text};
 pub use tokens::{

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::io::Write;
 
-use crate::{Context, Span};
+use crate::{Context, Diagnostic, Source, Span};
 
 const NOTE: i32 = 0;
 const WARNING: i32 = 1;
@@ -44,7 +44,9 @@ pub fn write(cx: &Context<'_>, stream: Stream, text: &str) -> i32 {
 }
 
 thread_local! {
-    /// What the user's Rust has printed during the current call. It has no context to print to.
+    /// What the user's Rust has printed during the current call, which has no context to print to.
+    /// It is empty between calls. Generated modules name [`print_later`] without a context, so this
+    /// cannot move into one.
     static PRINTED: RefCell<String> = const { RefCell::new(String::new()) };
 }
 
@@ -75,6 +77,13 @@ pub fn message(cx: &Context<'_>, severity: i32, text: &str, at: Span) {
         WARNING => cx.warning(at, text),
         _ => cx.error(at, text),
     });
+}
+
+/// Moves each message about a missing sign to the token that was refused, where Eli has it.
+#[allow(clippy::ptr_arg)] // This is the signature that `Context::review` takes.
+pub fn blame_refused_tokens(_: &Source, messages: &mut Vec<Diagnostic>) {
+    messages.iter_mut().for_each(crate::parse::blame_refused_token);
+    messages.sort_by_key(|message| message.span.start);
 }
 
 /// `ErrorCount`. All syntax errors together count as one error.

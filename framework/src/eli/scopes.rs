@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 
-use super::{Key, identifier};
+use super::{Key, List, identifier};
 use crate::Context;
 use crate::names::Env;
 
@@ -21,15 +21,23 @@ super::pointer_like!(Binding<'t, P>);
 
 struct Scope<'t, P> {
     parent: Option<&'t Scope<'t, P>>,
-    /// The scope of this tree that was used last.
-    current: &'t Cell<Option<&'t Scope<'t, P>>>,
-    /// Whether it is that scope or one around it.
+    tree: &'t Tree<'t, P>,
+    /// Whether it is the tree's current scope or one around it.
     is_current: Cell<bool>,
     /// The parent's names when `names` was built on them.
     outer: Cell<Env<'t, Binding<'t, P>>>,
     names: Cell<Env<'t, Binding<'t, P>>>,
     latest: Cell<Binding<'t, P>>,
     key: Cell<Key<'t, P>>,
+    /// The scopes that it inherits from directly, the latest first.
+    bases: Cell<List<'t, Environment<'t, P>>>,
+}
+
+/// What the scopes below one root share.
+struct Tree<'t, P> {
+    /// The scope that was used last.
+    current: Cell<Option<&'t Scope<'t, P>>>,
+    has_inheritance: Cell<bool>,
 }
 
 struct Definition<'t, P> {
@@ -43,7 +51,7 @@ impl<'t, P> Scope<'t, P> {
     /// Its names, up to date.
     #[inline]
     fn enter(&'t self, cx: &'t Context<'t>) -> Env<'t, Binding<'t, P>> {
-        if Environment(self.current.get()) != Environment(Some(self)) {
+        if Environment(self.tree.current.get()) != Environment(Some(self)) {
             self.make_current(cx);
         }
         self.names.get()
@@ -53,7 +61,7 @@ impl<'t, P> Scope<'t, P> {
         let outward = |from| std::iter::successors(from, |scope: &&'t Self| scope.parent);
         let between: Vec<_> = outward(self.parent).take_while(|s| !s.is_current.get()).collect();
         let common = outward(Some(self)).find(|scope| scope.is_current.get());
-        let left = outward(self.current.replace(Some(self)));
+        let left = outward(self.tree.current.replace(Some(self)));
         for scope in left.take_while(|&scope| Environment(Some(scope)) != Environment(common)) {
             scope.is_current.set(false);
         }
@@ -79,7 +87,8 @@ impl<'t, P> Environment<'t, P> {
     /// The root of a new tree of scopes.
     pub fn new(cx: &'t Context<'t>) -> Self {
         let names = Env::new(cx);
-        Self::with(cx, None, cx.bump().alloc(Cell::new(None)), names, names)
+        let tree = Tree { current: Cell::new(None), has_inheritance: Cell::new(false) };
+        Self::with(cx, None, cx.bump().alloc(tree), names, names)
     }
 
     /// A new scope inside this one.
@@ -88,25 +97,26 @@ impl<'t, P> Environment<'t, P> {
     pub fn nested(self, cx: &'t Context<'t>) -> Self {
         let Some(parent) = self.0 else { return self };
         let outer = parent.names.get();
-        Self::with(cx, Some(parent), parent.current, outer, outer.nested())
+        Self::with(cx, Some(parent), parent.tree, outer, outer.nested())
     }
 
     #[inline]
     fn with(
         cx: &'t Context<'t>,
         parent: Option<&'t Scope<'t, P>>,
-        current: &'t Cell<Option<&'t Scope<'t, P>>>,
+        tree: &'t Tree<'t, P>,
         outer: Env<'t, Binding<'t, P>>,
         names: Env<'t, Binding<'t, P>>,
     ) -> Self {
         Environment(Some(cx.bump().alloc(Scope {
             parent,
-            current,
+            tree,
             is_current: Cell::new(false),
             outer: Cell::new(outer),
             names: Cell::new(names),
             latest: Cell::default(),
             key: Cell::default(),
+            bases: Cell::default(),
         })))
     }
 
@@ -129,7 +139,7 @@ impl<'t, P> Environment<'t, P> {
         })
     }
 
-    /// The binding of the identifier `index` that is visible here.
+    /// The binding of the identifier `index` that is visible here, apart from inheritance.
     #[inline]
     pub fn lookup(self, cx: &'t Context<'t>, index: i32) -> Binding<'t, P> {
         self.0.and_then(|scope| scope.enter(cx).lookup(identifier(cx, index))).unwrap_or_default()
@@ -140,6 +150,28 @@ impl<'t, P> Environment<'t, P> {
     pub fn lookup_local(self, cx: &'t Context<'t>, index: i32) -> Binding<'t, P> {
         let found = self.0.and_then(|scope| scope.enter(cx).lookup_local(identifier(cx, index)));
         found.unwrap_or_default()
+    }
+
+    /// The scopes that it inherits from directly, the latest first.
+    #[inline]
+    pub fn bases(self) -> List<'t, Self> {
+        self.0.map(|scope| scope.bases.get()).unwrap_or_default()
+    }
+
+    pub(super) fn add_base(self, cx: &Context<'t>, base: Self) {
+        if let Some(scope) = self.0 {
+            scope.bases.set(scope.bases.get().after(cx, base));
+            scope.tree.has_inheritance.set(true);
+        }
+    }
+
+    #[inline]
+    pub(super) fn tree_has_inheritance(self) -> bool {
+        self.0.is_some_and(|scope| scope.tree.has_inheritance.get())
+    }
+
+    pub(super) fn shares_tree_with(self, other: Self) -> bool {
+        self.0.zip(other.0).is_some_and(|(one, other)| std::ptr::eq(one.tree, other.tree))
     }
 
     /// The scope around it.

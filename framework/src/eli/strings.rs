@@ -3,7 +3,7 @@
 //! An identifier's index is that of its symbol. Any other text gets an index of its own for each
 //! occurrence, from a range above the symbols.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Write;
 
 use rustc_hash::FxHashMap;
@@ -36,6 +36,33 @@ pub fn symbol_index(symbol: Symbol<'_>) -> i32 {
 pub fn folded_index<'t>(cx: &'t Context<'t>, symbol: Symbol<'t>) -> i32 {
     symbol_index(if symbol.is_missing() { symbol } else { verbatim(cx, &symbol.to_uppercase()) })
 }
+
+/// The index of the identifier `text`, as if the input had it. With `folds`, case is ignored.
+pub fn name_index<'t>(cx: &'t Context<'t>, text: &str, folds: bool) -> i32 {
+    if folds {
+        symbol_index(verbatim(cx, &text.to_uppercase()))
+    } else {
+        symbol_index(cx.intern(text))
+    }
+}
+
+/// The index of an identifier that is `prefix` and a number, and that differs from all so far.
+pub fn new_name_index<'t>(cx: &'t Context<'t>, prefix: &str, folds: bool) -> i32 {
+    let state = cx.state::<Generated>();
+    // Indices count up, so a name is new exactly if its index is above that of a new marker.
+    let marker = symbol_index(cx.intern(&format!("\x02{}", state.0.get())));
+    loop {
+        state.0.set(state.0.get() + 1);
+        let index = name_index(cx, &format!("{prefix}{}", state.0.get()), folds);
+        if index > marker {
+            return index;
+        }
+    }
+}
+
+/// The number of the last name that was tried.
+#[derive(Default)]
+struct Generated(Cell<u64>);
 
 /// A new index for `text`.
 pub fn store<'t>(cx: &'t Context<'t>, text: &str) -> i32 {

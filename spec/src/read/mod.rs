@@ -18,7 +18,7 @@ use crate::{Additions, Diagnostics, Language, Sources, suggest};
 
 type ReadFile = fn(&mut Reader, Span);
 
-const ELI: &[&str] = &["specs", "con", "gla", "map", "sym", "lido", "pdl", "ptg"];
+const ELI: &[&str] = &["specs", "con", "gla", "map", "sym", "lido", "pdl", "ptg", "oil", "fw"];
 
 /// `$read` if the crate has the feature `$feature`, and else a reader that says so.
 macro_rules! reader {

@@ -8,7 +8,9 @@ use pleach_framework::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::rust::{parse, prints};
-use super::value::{INT, NUMBERS, Type};
+use super::text::{CCode, Prototype};
+use super::unwritten::{Need, Signatures, Unwritten};
+use super::value::{INT, NUMBERS, Type, Value};
 use crate::model::{Code, Name};
 use crate::{Diagnostics, suggest};
 
@@ -62,6 +64,8 @@ pub(super) struct Host {
     pub(super) captures_prints: bool,
     /// The names of the support module that the user has not taken.
     pub(super) offered: Vec<String>,
+    pub(super) c_code: CCode,
+    pub(super) unwritten: Unwritten,
 }
 
 impl Host {
@@ -250,11 +254,23 @@ impl Host {
         Some(Declared { ty, rust: rust.to_owned() })
     }
 
+    /// The type that LIDO calls `name`, which may be another name that C gives it.
+    fn aliased_type(&self, name: &str) -> Option<Declared> {
+        let aliases = &self.c_code.aliases;
+        let names =
+            std::iter::successors(Some(name), |name| aliases.get(*name).map(String::as_str));
+        names.take(aliases.len() + 1).find_map(|name| self.lookup_type(name))
+    }
+
+    pub(super) fn has_type(&self, name: &str) -> bool {
+        self.aliased_type(name).is_some()
+    }
+
     /// The type called `name`. If there is none, that is reported.
     pub(super) fn resolve(&self, name: &Name, diagnostics: &mut Diagnostics) -> Declared {
-        self.lookup_type(&name.text).unwrap_or_else(|| {
+        self.aliased_type(&name.text).unwrap_or_else(|| {
             let known = self.types.keys().map(String::as_str).chain(["VOID", "CharPtr", "double"]);
-            diagnostics.push(missing("type", name, suggest(&name.text, known)));
+            self.lack(name, Need::Type, &Vec::from_iter(known), diagnostics);
             Declared { ty: Type::Missing(name.text.clone()), rust: format!("{MISSING}{name}") }
         })
     }
@@ -269,10 +285,25 @@ impl Host {
         self.entity(name).is_some_and(|entity| entity.is_users)
     }
 
-    /// The error for a `what` called `name` that nothing defines; `others` are names in scope too.
-    pub(super) fn missing(&self, what: &str, name: &Name, others: &[&str]) -> Diagnostic {
-        let known = self.entities.keys().map(String::as_str).chain(others.iter().copied());
-        missing(what, name, suggest(&name.text, known))
+    /// Notes that nothing defines `name`, and gives what stands in for its value. It is reported now
+    /// if it looks like a misspelling, perhaps of one of `others`, and else with all that is lacking.
+    pub(super) fn lack(
+        &self,
+        name: &Name,
+        need: Need,
+        others: &[&str],
+        diagnostics: &mut Diagnostics,
+    ) -> Value {
+        let entities = self.entities.keys().filter(|_| !matches!(need, Need::Type));
+        let known = entities.map(String::as_str).chain(others.iter().copied());
+        match suggest(&name.text, known).filter(|_| !self.c_code.names.contains(&name.text)) {
+            Some(advice) => {
+                let message = format!("there is no {} `{name}`", need.noun());
+                diagnostics.push(Diagnostic::error(name.span, message).help(advice));
+                Value::faulty(name.span)
+            }
+            None => Value::lacking(self.unwritten.add(name, need), name.span),
+        }
     }
 
     /// The type of a field of a struct.
@@ -307,8 +338,24 @@ impl Host {
     }
 }
 
-fn missing(what: &str, name: &Name, suggestion: Option<String>) -> Diagnostic {
-    Diagnostic::error(name.span, format!("there is no {what} `{name}`"))
-        .note("what Eli takes from C comes from a `.rs` file listed in the `.specs`")
-        .help(suggestion.unwrap_or(format!("write `{name}` in Rust, and list the file")))
+impl Signatures for Host {
+    fn type_in_c(&self, name: &Name) -> Type {
+        self.aliased_type(&name.text).map(|declared| declared.ty).unwrap_or_else(|| {
+            self.unwritten.add(name, Need::Type);
+            Type::Missing(name.text.clone())
+        })
+    }
+
+    fn users_text(&self, ty: &Type) -> String {
+        match ty {
+            Type::Unknown | Type::Missing(_) => ty.to_string(),
+            Type::Number(number) => (*number).to_owned(),
+            Type::Bool => "bool".to_owned(),
+            _ => self.rust_text(ty).rsplit("::").next().unwrap_or_default().to_owned(),
+        }
+    }
+
+    fn prototype(&self, name: &str) -> Option<&Prototype> {
+        self.c_code.prototypes.get(name)
+    }
 }

@@ -6,6 +6,7 @@
 
 mod concrete;
 mod files;
+mod funnelweb;
 mod gla;
 mod host;
 mod lido;
@@ -14,6 +15,7 @@ mod rust;
 mod specs;
 mod support;
 mod text;
+mod unwritten;
 mod value;
 mod wording;
 
@@ -25,7 +27,7 @@ use crate::model::{Code, Name};
 use crate::suggest;
 use concrete::Vocabulary;
 use host::Host;
-use text::ast;
+use text::{CCode, Macros, ast};
 
 /// Eli's columns count a tab up to the next multiple of this.
 const TAB_STOP: u32 = 8;
@@ -47,7 +49,17 @@ pub(crate) struct Files {
     /// What the user wrote, and what the library's modules brought.
     own: Semantics,
     library: Semantics,
-    instances: FxHashSet<String>,
+    instances: modules::Instances,
+    /// The files that are part of the specification, by their identities.
+    taken: FxHashSet<Span>,
+    webs: Vec<funnelweb::Web>,
+    /// The user's `.lido` files. They wait for the macros of modules that may be listed after them.
+    unread_lido: Vec<Code>,
+    lido_macros: Macros,
+    c_code: CCode,
+    /// The variables of described modules. Their first values have effects, so they are computed even
+    /// if nothing reads them, and after those of all other variables.
+    started: Vec<ast::Variable>,
 }
 
 /// The declarations that say what is computed.
@@ -56,7 +68,15 @@ struct Semantics {
     lido: Vec<ast::Specification>,
     pdl: Vec<ast::PdlDeclaration>,
     ptg: Vec<ast::Pattern>,
-    variables: Vec<ast::Variable>,
+    oil: Vec<ast::OilDefinition>,
+    rust: Vec<RustPart>,
+}
+
+/// Items that a module of the library adds to the generated module.
+struct RustPart {
+    text: String,
+    /// The type that `{ELEMENT}` stands for in the text.
+    element: Option<Name>,
 }
 
 /// Gathers the declarations of `file`, and of the files that it lists.
@@ -66,6 +86,7 @@ pub(super) fn read(reader: &mut Reader, file: Span) {
         reader.eli.is_whole = reader.loaded.len() == 1;
     }
     reader.diagnostics.reword_within(file, wording::reword);
+    reader.eli.taken.insert(file);
     read_part(reader, &files::text_of(reader, file), &reader.extension(file), 0);
 }
 
@@ -86,60 +107,119 @@ fn read_part(reader: &mut Reader, file: &Code, extension: &str, depth: usize) {
             }
         }
         "map" | "sym" => concrete::add_mapping(text::map(reader, file), &mut reader.spec.mapping),
-        extension => {
-            let semantics = Semantics::read(reader, file, extension);
-            reader.eli.own.add(semantics);
+        "lido" => reader.eli.unread_lido.push(file.clone()),
+        "pdl" => {
+            let declarations = text::pdl(reader, file);
+            reader.eli.own.pdl.extend(declarations);
+        }
+        "ptg" => {
+            let patterns = text::ptg(reader, file);
+            reader.eli.own.ptg.extend(patterns);
+        }
+        "oil" => {
+            let definitions = text::oil(reader, file);
+            reader.eli.own.oil.extend(definitions);
+            modules::add_oil(reader, file.slice(0..0).span());
+        }
+        "rs" => reader.spec.helpers.push(rust::items(file, &mut reader.eli.imports)),
+        "fw" if file.pieces().count() > 1 => {
+            let message = "one FunnelWeb document cannot hold another";
+            reader.diagnostics.push(Diagnostic::error(file.slice(0..0).span(), message));
+        }
+        "fw" => {
+            reader.eli.has_specs = true;
+            specs::read_web(reader, file.span(), depth);
+        }
+        _ => {
+            let mut c_code = std::mem::take(&mut reader.eli.c_code);
+            c_code.read(reader, file, matches!(extension, "h" | "head"));
+            reader.eli.c_code = c_code;
         }
     }
 }
 
-impl Semantics {
-    fn read(reader: &mut Reader, file: &Code, extension: &str) -> Self {
-        match extension {
-            "lido" => Semantics { lido: text::lido(reader, file), ..Self::default() },
-            "pdl" => Semantics { pdl: text::pdl(reader, file), ..Self::default() },
-            "variables" => {
-                Semantics { variables: text::variables(reader, file), ..Self::default() }
+/// As [`read_part`], for a text of a module of the library.
+fn read_library_part(reader: &mut Reader, file: &Code, extension: &str) {
+    match extension {
+        "lido" => {
+            let mut specifications = text::lido(reader, file, &mut Macros::default());
+            for specification in &mut specifications {
+                if let ast::Specification::Symbol(symbol) = specification {
+                    symbol.computations.iter_mut().for_each(|it| it.is_librarys = true);
+                }
             }
-            _ => Semantics { ptg: text::ptg(reader, file), ..Self::default() },
+            reader.eli.library.lido.extend(specifications);
         }
+        "macros" => {
+            let mut macros = std::mem::take(&mut reader.eli.lido_macros);
+            text::lido(reader, file, &mut macros);
+            reader.eli.lido_macros = macros;
+        }
+        "pdl" => {
+            let declarations = text::pdl(reader, file);
+            reader.eli.library.pdl.extend(declarations);
+        }
+        "ptg" => {
+            let patterns = text::ptg(reader, file);
+            reader.eli.library.ptg.extend(patterns);
+        }
+        "specs" => specs::read(reader, file, 0),
+        _ => read_part(reader, file, extension, 0),
     }
+}
 
-    fn add(&mut self, other: Semantics) {
-        self.lido.extend(other.lido);
-        self.pdl.extend(other.pdl);
-        self.ptg.extend(other.ptg);
-        self.variables.extend(other.variables);
-    }
-
+impl Semantics {
     fn is_empty(&self) -> bool {
-        self.lido.is_empty() && self.pdl.is_empty() && self.ptg.is_empty()
+        self.lido.is_empty() && self.pdl.is_empty() && self.ptg.is_empty() && self.oil.is_empty()
     }
 }
 
 /// Translates all that was gathered.
 pub(super) fn finish(reader: &mut Reader) {
-    let files = std::mem::take(&mut reader.eli);
-    let Some(start) = files.first else { return };
+    let Some(start) = reader.eli.first else { return };
+    for file in std::mem::take(&mut reader.eli.unread_lido) {
+        let mut macros = reader.eli.lido_macros.clone();
+        let specifications = text::lido(reader, &file, &mut macros);
+        reader.eli.own.lido.extend(specifications);
+    }
+    let mut files = std::mem::take(&mut reader.eli);
+    if !reader.diagnostics.has_errors() {
+        files.instances.check(reader.diagnostics);
+    }
     // What a missing or malformed declaration would have said cannot be guessed.
     let is_complete = !reader.diagnostics.has_errors();
     let mut host = Host::of_user(&reader.spec.helpers, files.is_whole, reader.diagnostics);
+    host.c_code = std::mem::take(&mut files.c_code);
+    host.c_code.finish();
     let rules = lido::Rules::new(&files.own.lido, &mut reader.spec.mapping, reader.diagnostics);
     let processors = add_lexicon(reader, &files, &host, start);
-    if !is_complete {
-        return;
+    if is_complete {
+        add_semantics(reader, &files, &rules, &mut host, &processors, start);
     }
-    let support =
-        (!files.own.is_empty()).then(|| support::Support::new(reader, &files, &mut host, start));
-    complete_grammar(reader, &files, &host, start);
+    if let Some(error) = host.unwritten.report(&host) {
+        reader.diagnostics.push(error);
+    }
+}
+
+fn add_semantics(
+    reader: &mut Reader,
+    files: &Files,
+    rules: &lido::Rules,
+    host: &mut Host,
+    processors: &gla::Processors,
+    start: Span,
+) {
+    let support = (!files.own.is_empty())
+        .then(|| support::Support::new(files, host, start, reader.diagnostics));
+    complete_grammar(reader, files, host, start);
     let Some(mut support) = support else { return };
     if !files.own.lido.is_empty() {
-        lido::translate(reader, &files, &rules, &host, &processors, &mut support);
+        lido::translate(reader, files, rules, host, processors, &mut support);
     }
     if host.captures_prints {
         reader.spec.helpers.insert(0, Code::new(rust::PRINT_MACROS, start));
     }
-    reader.spec.helpers.push(support.finish(&host));
+    reader.spec.helpers.push(support.finish(host));
     reader.spec.attribution.output_despite_errors |= files.is_whole;
 }
 
@@ -203,8 +283,8 @@ fn complete_grammar(reader: &mut Reader, files: &Files, host: &Host, start: Span
     }
 }
 
-/// Whether the grammar's first rule comes from a `.con` file.
+/// Whether the grammar's first rule comes from one of Eli's files.
 fn is_first(reader: &Reader) -> bool {
     let first = reader.spec.grammar.rules.first();
-    first.is_none_or(|rule| reader.extension(rule.name.span) == "con")
+    first.is_none_or(|rule| matches!(&*reader.extension(rule.name.span), "con" | "fw" | "fwi"))
 }

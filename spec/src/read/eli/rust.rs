@@ -28,12 +28,13 @@ pub(super) fn prints(code: &Code) -> bool {
 
 /// The items of a Rust file, without the inner attributes that only a module may start with, and
 /// without the `use` declarations that are among the `imports` of earlier files.
-pub(super) fn items(text: &str, file: Span, imports: &mut FxHashSet<String>) -> Code {
+pub(super) fn items(whole: &Code, imports: &mut FxHashSet<String>) -> Code {
+    let text = whole.text();
     let tokens: Vec<TokenTree> = text.parse::<TokenStream>().into_iter().flatten().collect();
     let is_inner = |attribute: &&[TokenTree]| matches!(attribute, [hash, bang, TokenTree::Group(_)] if is(hash, '#') && is(bang, '!'));
     let (heading, body) = tokens.split_at(3 * tokens.chunks(3).take_while(is_inner).count());
     let mut start = heading.last().map_or(0, |token| token.span().byte_range().end);
-    let (whole, mut items) = (Code::new(text, file), Code::default());
+    let mut items = Code::default();
     // A semicolon that follows braces belongs to their item.
     let is_joined = |before: &TokenTree, next: &TokenTree| match before {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => is(next, ';'),
@@ -47,7 +48,7 @@ pub(super) fn items(text: &str, file: Span, imports: &mut FxHashSet<String>) -> 
             start = range.end;
         } else if item.iter().any(|token| is_word(token, &["fn", "const", "static"])) {
             // These keep the names that they had in C.
-            let at = Span::at(file.start + range.start as u32);
+            let at = Span::at(whole.slice(range).span().start);
             items.push("#[allow(nonstandard_style)]\n", at);
         }
     }

@@ -1,22 +1,25 @@
-//! `.specs` files: the list of a specification's files and library modules.
+//! Lists of a specification's files and library modules: `.specs` files and FunnelWeb documents.
 
-use pleach_framework::Diagnostic;
+use pleach_framework::{Diagnostic, Span};
 
 use super::text::{self, ast::Request};
-use super::{files, modules, read_part, rust};
+use super::{files, funnelweb, modules, read_part, wording};
 use crate::model::{Code, Name};
 use crate::read::Reader;
 
 /// How deep `.specs` files may list each other.
 const MAX_DEPTH: usize = 100;
 
+/// The kinds of file that are read.
+const READ: [&str; 16] = [
+    "specs", "fw", "con", "gla", "map", "sym", "lido", "pdl", "ptg", "oil", "rs", "head", "h", "c",
+    "cc", "cpp",
+];
+
 /// Reads everything that `file` lists.
 pub(super) fn read(reader: &mut Reader, file: &Code, depth: usize) {
     for request in text::specs(reader, file) {
-        if depth == MAX_DEPTH {
-            let message = format!("`.specs` files nest more than {MAX_DEPTH} levels deep");
-            reader.diagnostics.push(Diagnostic::error(request.file.span, message));
-        } else if request.file.text.starts_with('$') {
+        if request.file.text.starts_with('$') {
             modules::instantiate(reader, &request);
         } else {
             read_file(reader, &request, depth);
@@ -24,9 +27,27 @@ pub(super) fn read(reader: &mut Reader, file: &Code, depth: usize) {
     }
 }
 
+/// Reads the FunnelWeb document `file`, and all the products that it holds.
+pub(super) fn read_web(reader: &mut Reader, file: Span, depth: usize) {
+    let web = funnelweb::read(reader, file);
+    for &source in &web.sources {
+        reader.diagnostics.reword_within(source, wording::reword);
+    }
+    let products = web.files.values().filter(|file| file.is_product);
+    let products = Vec::from_iter(products.map(|file| file.name.clone()));
+    reader.eli.webs.push(web);
+    for file in products {
+        read_file(reader, &Request { file, parameters: Vec::new(), products: Vec::new() }, depth);
+    }
+}
+
 fn read_file(reader: &mut Reader, request: &Request, depth: usize) {
     let name = &request.file;
-    let extension = name.text.rsplit_once('.').map_or("", |(_, extension)| extension);
+    if depth == MAX_DEPTH {
+        let message = format!("`.specs` files nest more than {MAX_DEPTH} levels deep");
+        return reader.diagnostics.push(Diagnostic::error(name.span, message));
+    }
+    let extension = extension(&name.text);
     if let Some(error) = unusable(name, extension) {
         return reader.diagnostics.push(error);
     }
@@ -37,16 +58,10 @@ fn read_file(reader: &mut Reader, request: &Request, depth: usize) {
         reader.diagnostics.push(error.maybe_help(advice));
     }
     match &request.products[..] {
-        [] if extension == "rs" => {
-            let file = reader.load(name);
-            let imports = &mut reader.eli.imports;
-            let items = file.map(|file| rust::items(reader.sources.text(file), file, imports));
-            reader.spec.helpers.extend(items);
-        }
+        [] if !READ.contains(&extension) => pass_over(reader, name, extension),
         [] => {
-            // Error recovery and the evaluator's strategy need no hints here.
-            if let Some(file) = files::open(reader, name).filter(|file| file.is_new)
-                && !matches!(extension, "perr" | "ctl" | "cola")
+            if let Some(file) = files::open(reader, name)
+                && files::take(reader, &file)
             {
                 read_part(reader, &file.text, extension, depth + 1);
             }
@@ -68,28 +83,53 @@ fn read_file(reader: &mut Reader, request: &Request, depth: usize) {
     }
 }
 
-/// Why a file with this extension cannot be part of the specification, if it cannot.
+/// What kind of file `name` is. `x.HEAD.phi` is another way to write `x.head`, and so on.
+fn extension(name: &str) -> &str {
+    let fragments = [(".HEAD.phi", "head"), (".INIT.phi", "init"), (".FINL.phi", "finl")];
+    let fragment = fragments.iter().find(|(ending, _)| name.ends_with(ending));
+    fragment.map_or_else(|| name.rsplit_once('.').map_or("", |parts| parts.1), |known| known.1)
+}
+
+/// Leaves out a file that is no part of the translator, or that holds hints which are not needed
+/// here. It speaks up only where the name looks like a slip.
+fn pass_over(reader: &mut Reader, name: &Name, extension: &str) {
+    if !files::exists(reader, name) {
+        // This says why it cannot be read.
+        files::open(reader, name);
+        return;
+    }
+    let is_near = |known: &&str| {
+        known.len() > 2 && strsim::osa_distance(known, &extension.to_lowercase()) < 2
+    };
+    if let Some(meant) = READ.into_iter().find(is_near).filter(|_| extension.len() > 2) {
+        let message = format!("`{name}` is passed over, since its extension names no notation");
+        let warning = Diagnostic::warning(name.span, message);
+        reader.diagnostics.push(warning.help(format!("did you mean `.{meant}`?")));
+    }
+}
+
+/// Why a file with this extension cannot be part of the specification, if it would change the
+/// translator and cannot be read.
 fn unusable(name: &Name, extension: &str) -> Option<Diagnostic> {
     let (what, advice) = match extension {
-        "specs" | "con" | "gla" | "map" | "sym" | "lido" | "pdl" | "ptg" | "rs" | "perr"
-        | "ctl" | "cola" => return None,
-        "c" | "h" | "cc" | "cpp" | "o" | "a" | "libs" | "head" | "init" | "finl" | "phi" => (
-            "is C code, which Pleach cannot use",
-            "write its functions, constants and types in a `.rs` file, and list that instead",
+        "init" | "finl" => (
+            "holds statements of C, which Pleach cannot run",
+            "make them computations of the root, which may call functions from a `.rs` file",
         ),
         "delit" => (
             "leaves literals to C code, which Pleach cannot use",
             "describe the token in a `.gla` file, or use `token_source` in a `.pleach` file",
         ),
-        "fw" | "fwi" => (
-            "is a FunnelWeb file, which Pleach does not read",
-            "extract its files with Eli's `:fwGen`, and list those",
+        "clp" | "tp" | "str" => (
+            "is for a tool of Eli's that Pleach lacks",
+            "write what computations take from it in a `.rs` file, and list that instead",
         ),
-        _ => (
-            "is in no notation that Pleach reads",
-            "a `.specs` file may list `.specs`, `.con`, `.gla`, `.map`, `.lido`, `.pdl`, `.ptg` \
-             and `.rs` files",
+        "fwi" => ("is part of a FunnelWeb file", "list the `.fw` file that includes it"),
+        _ if !READ.contains(&extension) && crate::read::extensions().any(|it| it == extension) => (
+            "is not in one of Eli's notations",
+            "a `.pleach` file can `include` both it and this file",
         ),
+        _ => return None,
     };
     Some(Diagnostic::error(name.span, format!("`{name}` {what}")).help(advice))
 }

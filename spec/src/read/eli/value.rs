@@ -1,6 +1,8 @@
 //! Rust expressions with their types, and the conversions that C makes between them silently.
 
+use std::cell::RefCell;
 use std::fmt;
+use std::rc::Rc;
 
 use pleach_framework::{Diagnostic, Span};
 
@@ -121,6 +123,9 @@ pub(super) enum Constant {
     Text(String),
 }
 
+/// The type that is asked of a function or constant which is not written yet, once that is known.
+pub(super) type Awaited = Rc<RefCell<Option<Type>>>;
+
 /// A Rust expression.
 #[derive(Clone)]
 pub(super) struct Value {
@@ -132,13 +137,14 @@ pub(super) struct Value {
     is_compound: bool,
     /// What it is a clone of, if it is one.
     original: Option<Code>,
+    awaited: Option<Awaited>,
 }
 
 impl Value {
     /// An expression that is an operand as it stands: a name, a literal or a call.
     pub(super) fn new(template: &str, parts: &[&Code], ty: Type, span: Span) -> Self {
         let code = fill(template, span, parts);
-        Value { code, ty, span, constant: None, is_compound: false, original: None }
+        Value { code, ty, span, constant: None, is_compound: false, original: None, awaited: None }
     }
 
     /// The value that is stored at `place`. C copies it silently, whatever its type.
@@ -158,6 +164,21 @@ impl Value {
     /// Stands in for an expression that has been reported.
     pub(super) fn faulty(span: Span) -> Self {
         Value::new("()", &[], Type::Unknown, span)
+    }
+
+    /// Stands in for what is not written yet, and notes in `awaited` the type that is asked of it.
+    pub(super) fn lacking(awaited: Awaited, span: Span) -> Self {
+        Value { awaited: Some(awaited), ..Value::faulty(span) }
+    }
+
+    /// Notes that its place asks for `wanted`. A place that drops the value says the least.
+    pub(super) fn expect(&self, wanted: &Type) {
+        if let Some(awaited) = self.awaited.as_ref().filter(|_| *wanted != Type::Unknown) {
+            let mut awaited = awaited.borrow_mut();
+            if matches!(*awaited, None | Some(Type::Void)) {
+                *awaited = Some(wanted.clone());
+            }
+        }
     }
 
     pub(super) fn integer(value: i64, span: Span) -> Self {
@@ -215,6 +236,7 @@ impl Value {
 
     /// It as a value of `wanted`. A conversion that C does not have is reported.
     pub(super) fn convert(self, wanted: &Type, diagnostics: &mut Diagnostics) -> Value {
+        self.expect(wanted);
         let (span, ty) = (self.span, wanted.clone());
         let call = |template: &str| Value::new(template, &[&self.code], ty.clone(), span);
         let operation =

@@ -30,6 +30,10 @@ pub(super) fn reword(diagnostic: &mut Diagnostic) {
     if let Some((_, advice)) = ADVICE.iter().find(|(part, _)| help.contains(part)) {
         diagnostic.help = advice.map(str::to_owned);
     }
+    if diagnostic.message == "this rule does not compute `._indication`" {
+        diagnostic.message =
+            "this context has neither an operator symbol nor an `Indication`".into();
+    }
     let labels = diagnostic.labels.iter_mut().map(|label| &mut label.message);
     for text in labels.chain(&mut diagnostic.caption).chain([&mut diagnostic.message]) {
         *text = text

@@ -5,9 +5,10 @@ use pleach_framework::Diagnostic;
 use rustc_hash::FxHashMap;
 
 use super::library::{PROCESSORS, Processor};
+use crate::Diagnostics;
 use crate::model::{Code, Name, Spec, SymbolClass, TokenDecl, TokenValue};
 use crate::read::eli::host::Host;
-use crate::{Diagnostics, suggest};
+use crate::read::eli::unwritten::Need;
 
 /// The type of the value of a terminal whose tokens have processors of several kinds.
 pub(crate) const MIXED: &str = "pf::eli::Intrinsic";
@@ -94,12 +95,8 @@ fn value(
         return (None, converted(&ty, &convert, name));
     }
     let Some(&(_, processor)) = PROCESSORS.iter().find(|(known, _)| *known == name.text) else {
-        let advice = format!(
-            "write `fn {name}(text: &str) -> i32` in a `.rs` file, and list that in the `.specs`"
-        );
-        let advice = suggest(&name.text, PROCESSORS.iter().map(|p| p.0)).unwrap_or(advice);
-        let message = format!("there is no token processor `{name}`");
-        diagnostics.push(Diagnostic::error(name.span, message).help(advice));
+        let need = Need::Fixed("token processor", "(text: &str) -> i32".to_owned());
+        host.lack(name, need, &Vec::from_iter(PROCESSORS.iter().map(|it| it.0)), diagnostics);
         return (None, TokenValue::Text);
     };
     let value = match processor {

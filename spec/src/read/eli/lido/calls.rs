@@ -1,16 +1,16 @@
-//! Calls: LIDO's predefined functions, `printf`, and functions written in Rust.
+//! Calls: LIDO's predefined functions, and functions written in Rust.
 
-use pleach_framework::eli::{ConversionKind, conversions};
-use pleach_framework::{Diagnostic, Span};
+use pleach_framework::Span;
 
 use super::Translator;
 use super::patterns::SEVERAL;
 use crate::model::{Code, Name};
-use crate::read::eli::text::ast::{Expr, ExprKind};
+use crate::read::eli::text::ast::{ASSIGN, Expr, ExprKind};
+use crate::read::eli::unwritten::{Need, Signatures};
 use crate::read::eli::value::{Constant, INT, Type, Value, fill, join, wrong_count};
 
 /// The predefined functions of two numbers: each one's operator, and its method on integers.
-const OPERATORS: [(&str, &str, Option<&str>); 14] = [
+const OPERATORS: [(&str, &str, Option<&str>); 16] = [
     ("ADD", "+", Some("wrapping_add")),
     ("SUB", "-", Some("wrapping_sub")),
     ("MUL", "*", Some("wrapping_mul")),
@@ -19,6 +19,8 @@ const OPERATORS: [(&str, &str, Option<&str>); 14] = [
     ("BITAND", "&", None),
     ("BITOR", "|", None),
     ("BITXOR", "^", None),
+    ("<<", "<<", None),
+    (">>", ">>", None),
     ("GT", ">", None),
     ("LT", "<", None),
     ("GE", ">=", None),
@@ -47,6 +49,15 @@ impl Translator<'_> {
                 span,
                 format!("one value is needed, and this stands for {}", arguments.len()),
             ),
+            (ASSIGN, [target, value]) => {
+                let variable = plain_name(target).filter(|it| !self.host.is_users(&it.text));
+                variable.and_then(|it| self.assign(it, value, span)).unwrap_or_else(|| {
+                    self.error(
+                        target.span,
+                        "a macro assigns to this, but no `.c` file defines it as a variable",
+                    )
+                })
+            }
             ("IF", [_, _]) => {
                 self.error(span, "an `IF` that yields a value needs a third argument")
             }
@@ -173,21 +184,25 @@ impl Translator<'_> {
             }
             _ => {
                 let arities = || OPERATORS.iter().map(|operator| (operator.0, 2)).chain(PREDEFINED);
-                self.diagnostics.push(match arities().find(|known| known.0 == function) {
+                match arities().find(|known| known.0 == function) {
                     Some((_, wanted)) if wanted != values.len() => {
-                        wrong_count(function, wanted, values.len(), span)
+                        self.diagnostics.push(wrong_count(function, wanted, values.len(), span));
+                        Value::faulty(span)
                     }
-                    Some(_) => Diagnostic::error(
-                        span,
-                        format!("`{name}` needs the name of a type or field"),
-                    ),
-                    None => self.host.missing(
-                        "function",
-                        name,
-                        &Vec::from_iter(arities().map(|known| known.0)),
-                    ),
-                });
-                Value::faulty(span)
+                    Some(_) => {
+                        self.error(span, format!("`{name}` needs the name of a type or field"))
+                    }
+                    None => {
+                        let prototype = self.host.prototype(function);
+                        let stated = prototype.into_iter().flat_map(|it| &it.parameters);
+                        for (value, (ty, _)) in values.iter().zip(stated) {
+                            value.expect(&self.host.type_in_c(ty));
+                        }
+                        let need = Need::Function(values.iter().map(|it| it.ty.clone()).collect());
+                        let others = Vec::from_iter(arities().map(|known| known.0));
+                        self.host.lack(name, need, &others, self.diagnostics)
+                    }
+                }
             }
         }
     }
@@ -227,7 +242,7 @@ impl Translator<'_> {
         if let Some(value) = self.pointer_arithmetic(&operands, operator, span, is_here) {
             return value;
         }
-        let compares = method.is_none() && !matches!(operator, "&" | "|" | "^");
+        let compares = method.is_none() && !matches!(operator, "&" | "|" | "^" | "<<" | ">>");
         let number = operands[0].ty.widest(&operands[1].ty);
         let [left, mut right] = match number {
             Some(number) => {
@@ -287,71 +302,5 @@ impl Translator<'_> {
         let offset = offset.clone().convert(&Type::Number("i64"), self.diagnostics);
         let template = format!("pf::eli::text_from(cx, {}, @, @)", self.position_if(is_here));
         Some(Value::new(&template, &[&text.code, &offset.code], Type::Text, span))
-    }
-
-    fn printf(&mut self, stream: &Code, format: &Value, arguments: &[Value], span: Span) -> Value {
-        if let Some(Constant::Text(text)) = &format.constant {
-            self.check_format(text, format.span, arguments);
-        }
-        let format = format.clone().convert(&Type::Text, self.diagnostics);
-        let argument = |value: &Value| {
-            let ty = if value.ty == Type::String { &Type::Text } else { &value.ty };
-            fill(
-                "pf::eli::Argument::from(@)",
-                span,
-                &[&value.clone().convert(ty, self.diagnostics).code],
-            )
-        };
-        let arguments = join(&Vec::from_iter(arguments.iter().map(argument)), ", ", span);
-        Value::new(
-            "pf::eli::write(cx, @, &pf::eli::format(@, &[@]))",
-            &[stream, &format.code, &arguments],
-            INT,
-            span,
-        )
-    }
-
-    /// Reports the arguments that do not fit the format, where C would print garbage.
-    fn check_format(&mut self, format: &str, span: Span, arguments: &[Value]) {
-        let mut arguments = arguments.iter();
-        for (_, conversion) in conversions(format) {
-            let text = conversion.text.escape_debug();
-            let kinds = std::iter::repeat_n(ConversionKind::Integer, conversion.stars());
-            for kind in kinds.chain([conversion.kind()]) {
-                let (wanted, fits): (&str, fn(&Type) -> bool) = match kind {
-                    ConversionKind::Percent => continue,
-                    ConversionKind::Unknown => {
-                        return drop(
-                            self.error(span, format!("`{text}` is not a supported conversion")),
-                        );
-                    }
-                    ConversionKind::Integer => {
-                        ("an integer", |ty| ty.promoted().is_some() && !ty.is_real())
-                    }
-                    ConversionKind::Real => ("a real number", Type::is_real),
-                    ConversionKind::Text => {
-                        ("a string", |ty| matches!(ty, Type::Text | Type::String))
-                    }
-                };
-                match arguments.next() {
-                    None => {
-                        return drop(
-                            self.error(span, format!("there is no argument for `{text}`")),
-                        );
-                    }
-                    Some(Value { ty, span, .. }) if !fits(ty) && !ty.is_unknown() => {
-                        let error = Diagnostic::error(
-                            *span,
-                            format!("`{text}` prints {wanted}, not a value of type `{ty}`"),
-                        );
-                        let is_index = kind == ConversionKind::Text && *ty == INT;
-                        let advice = is_index
-                            .then(|| "`StringTable(…)` gives the text of a terminal".to_owned());
-                        self.diagnostics.push(error.code("type").maybe_help(advice));
-                    }
-                    Some(_) => {}
-                }
-            }
-        }
     }
 }

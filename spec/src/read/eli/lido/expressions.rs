@@ -10,6 +10,7 @@ use crate::model::{Code, Name, TokenValue};
 use crate::read::eli::gla::{MIXED, Processor};
 use crate::read::eli::support;
 use crate::read::eli::text::ast::{Attribute, Expr, ExprKind, Owner, SymbolRef};
+use crate::read::eli::unwritten::Need;
 use crate::read::eli::value::{INT, Type, Value, fill};
 
 impl<'a> Translator<'a> {
@@ -69,6 +70,7 @@ impl<'a> Translator<'a> {
             }
             _ => {
                 let call = self.call(name, arguments, span);
+                call.expect(&Type::Void);
                 fill(if call.ty == Type::Void { "@; " } else { "let _ = @; " }, span, &[&call.code])
             }
         }
@@ -191,8 +193,7 @@ impl<'a> Translator<'a> {
             let others = Vec::from_iter(
                 terminals.chain(keys).chain(["NoKey", "PTGNULL", "COORDREF", "LINE"]),
             );
-            self.diagnostics.push(self.host.missing("terminal or constant", name, &others));
-            Value::faulty(span)
+            self.host.lack(name, Need::Constant("terminal or constant"), &others, self.diagnostics)
         })
     }
 
@@ -214,13 +215,16 @@ impl<'a> Translator<'a> {
 
     fn global_name(&mut self, name: &Name) -> Option<Value> {
         let (text, span) = (name.text.as_str(), name.span);
+        if let Some(argument) = self.arguments.get(text) {
+            return Some(argument.clone());
+        }
         if let Some(key) = self.known_key(text, span) {
             return Some(key);
         }
         if let Some(entity) = self.host.entity(text) {
             return Some(Value::of_entity(entity, span));
         }
-        if let Some(variable) = self.variable(name) {
+        if let Some(variable) = self.variable(name).or_else(|| self.oil_constant(text, span)) {
             return Some(variable);
         }
         // Without a module of scope rules, the root's own environment stands in.
@@ -235,7 +239,7 @@ impl<'a> Translator<'a> {
         match text {
             "SRCFILE" => Some(Value::new("cx.source().name()", &[], Type::Text, span)),
             "ErrorCount" => Some(Value::new("pf::eli::error_counts(cx)", &[], Type::Unknown, span)),
-            _ => support::constant(text, span),
+            _ => support::constant(text, span, self.host),
         }
     }
 }

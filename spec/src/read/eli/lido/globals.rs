@@ -46,6 +46,14 @@ impl Translator<'_> {
         Some(Value::new(&key, &[], Type::named("DefTableKey"), span))
     }
 
+    /// The type, operator or class of OIL that the constant `name` stands for.
+    pub(super) fn oil_constant(&mut self, name: &str, span: Span) -> Option<Value> {
+        let (property, key) = self.support.oil.constant(name)?;
+        let key = self.known_key(key, span)?.code;
+        let template = format!("eli::Get{property}(@, eli::t{property}::NULL)");
+        Some(Value::new(&template, &[&key], Type::named(&format!("t{property}")), span))
+    }
+
     /// The field that holds the variable `name`, and its type.
     fn variable_field(&mut self, name: &Name) -> Option<(String, Type)> {
         let declared =
@@ -68,7 +76,7 @@ impl Translator<'_> {
 
     /// Gives the root the globals, if anything reads them.
     pub(super) fn start_globals(&mut self) {
-        if self.globals_use == GlobalsUse::Unused {
+        if self.globals_use == GlobalsUse::Unused && !self.support.globals.has_used_variables() {
             return;
         }
         let (root, ty) = (self.tree.root, Some("&'t eli::Globals<'t>"));

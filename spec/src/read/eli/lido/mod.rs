@@ -6,6 +6,7 @@
 
 mod attributes;
 mod bottom_up;
+mod c_macros;
 mod calls;
 mod contexts;
 mod expressions;
@@ -13,6 +14,7 @@ mod globals;
 mod iterations;
 mod patterns;
 mod placement;
+mod printf;
 mod remote;
 mod rules;
 mod statements;
@@ -34,7 +36,7 @@ use super::support::Support;
 use super::text::ast::Specification;
 use super::value::Value;
 use crate::Diagnostics;
-use crate::model::{Attribution, Code, Name};
+use crate::model::{Attribution, Code, Name, StatementKind};
 use crate::read::Reader;
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 use attributes::Attributes;
@@ -63,6 +65,10 @@ struct Translator<'a> {
     positioned: IndexSet<SymbolId>,
     /// Whether the first computation of each attribute accumulates, and where it stands.
     definitions: FxHashMap<AttributeKey<'a>, (bool, Span)>,
+    /// The attributes that the library accumulates. Every computation of one adds to it.
+    open_attributes: IndexSet<(SymbolId, String)>,
+    /// What the parameters stand for while a macro is applied to values.
+    arguments: FxHashMap<String, Value>,
     globals_use: GlobalsUse,
     computes_trees: bool,
 }
@@ -86,6 +92,14 @@ impl Translator<'_> {
     fn error(&mut self, span: Span, message: impl Into<String>) -> Value {
         self.diagnostics.push(Diagnostic::error(span, message));
         Value::faulty(span)
+    }
+
+    /// Places each syntax error as Eli does: at the first token that cannot continue the input.
+    fn blame_refused_tokens(&mut self) {
+        let span = self.tree.symbols[self.tree.root].span;
+        let review = Code::new("cx.review(pf::eli::blame_refused_tokens)", span);
+        let effect = statements::statement(StatementKind::Effect(review), span);
+        self.add_to_symbol(self.tree.root, vec![effect]);
     }
 
     fn name_of(&self, symbol: SymbolId) -> &str {
@@ -135,10 +149,15 @@ pub(super) fn translate(
         after: Vec::new(),
         positioned: IndexSet::new(),
         definitions: FxHashMap::default(),
+        open_attributes: IndexSet::new(),
+        arguments: FxHashMap::default(),
         globals_use: GlobalsUse::Unused,
         computes_trees: !spec.mapping.computed_roots.is_empty(),
     };
     translator.place_computations();
+    if files.is_whole {
+        translator.blame_refused_tokens();
+    }
     if translator.computes_trees {
         translator.describe_tree_grammar();
     }

@@ -44,6 +44,9 @@ impl<'a> Translator<'a> {
             ExprKind::Call(name, arguments) => {
                 return self.expand_call(name, arguments, span, terminal);
             }
+            ExprKind::Name(reference) => {
+                return vec![self.constant_macro(&reference.name).unwrap_or_else(|| expr.clone())];
+            }
             other => other.clone(),
         };
         vec![Expr { kind, span }]
@@ -56,12 +59,11 @@ impl<'a> Translator<'a> {
         span: Span,
         terminal: Option<u64>,
     ) -> Vec<Expr> {
-        let call = |function: String, arguments| Expr {
-            kind: ExprKind::Call(Name::new(function, name.span), arguments),
-            span,
+        let call = |this: &mut Self, function: String, arguments| {
+            this.plain_call(Name::new(function, name.span), arguments, span)
         };
         let [first, rest @ ..] = arguments else {
-            return vec![call(name.text.clone(), Vec::new())];
+            return vec![self.plain_call(name.clone(), Vec::new(), span)];
         };
         match (name.text.as_str(), &first.kind) {
             ("LIGAPragma", ExprKind::Name(pragma)) => match (pragma.name.text.as_str(), rest) {
@@ -76,7 +78,8 @@ impl<'a> Translator<'a> {
                 let terminals = context.parts.iter().filter(|part| part.is_terminal());
                 if pattern == "TermFct" {
                     let each = terminals.zip(1..).map(|(part, index)| {
-                        call(format!("{prefix}{}", part.symbol), self.each(rest, Some(index)))
+                        let arguments = self.each(rest, Some(index));
+                        call(self, format!("{prefix}{}", part.symbol), arguments)
                     });
                     return each.collect();
                 }
@@ -85,7 +88,8 @@ impl<'a> Translator<'a> {
                     "RuleFct" => context.name.clone(),
                     _ => format!("_{}_{count}", context.parts.len() - count),
                 };
-                vec![call(format!("{prefix}{suffix}"), self.each(rest, terminal))]
+                let arguments = self.each(rest, terminal);
+                vec![call(self, format!("{prefix}{suffix}"), arguments)]
             }
             ("RuleFct" | "RhsFct" | "TermFct", _) => {
                 self.error(
@@ -94,8 +98,17 @@ impl<'a> Translator<'a> {
                 );
                 Vec::new()
             }
-            _ => vec![call(name.text.clone(), self.each(arguments, terminal))],
+            _ => {
+                let arguments = self.each(arguments, terminal);
+                vec![self.plain_call(name.clone(), arguments, span)]
+            }
         }
+    }
+
+    /// The call of `function`, or what it stands for if that is a macro.
+    fn plain_call(&mut self, function: Name, arguments: Vec<Expr>, span: Span) -> Expr {
+        let replaced = self.macro_call(&function, &arguments, span);
+        replaced.unwrap_or(Expr { kind: ExprKind::Call(function, arguments), span })
     }
 
     /// The production that the text at `span` asks about.

@@ -119,6 +119,12 @@ impl<'a> Translator<'a> {
             }
         }
         for computation in &effective {
+            if let (ComputationKind::Accumulate, Some(target)) =
+                (&computation.kind, &computation.target)
+                && computation.is_librarys
+            {
+                self.open_attributes.insert((symbol, target.name.text.clone()));
+            }
             let mut mentioned = Vec::from_iter(&computation.target);
             computation.value.walk(&mut |expr| {
                 if let ExprKind::Attribute(attribute) = &expr.kind {

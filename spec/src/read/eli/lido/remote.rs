@@ -80,6 +80,19 @@ impl Translator<'_> {
     pub(super) fn including(&mut self, list: &[Remote], needs_value: bool, span: Span) -> Value {
         let errors = self.diagnostics.error_count();
         let referred = self.referred(list);
+        // The macros of the type modules ask for the root, and may stand in a rule of the root itself.
+        if let [Remote { symbol, attribute }] = list
+            && symbol.text == "RootType"
+            && self.place.symbol == self.tree.root
+            && referred.contains_key(&self.tree.root)
+        {
+            let ty = self.attributes.mention(self.tree.root, attribute, false).ty;
+            return Value::stored(
+                Code::new(&format!("self.{}", rust_name(attribute)), span),
+                ty,
+                span,
+            );
+        }
         match self.list(&referred, needs_value, span) {
             (list, Some(declared)) => {
                 Value::stored(fill("including(@)", span, &[&list]), declared.ty, span)
@@ -204,7 +217,10 @@ impl Translator<'_> {
             let values = parameters
                 .iter()
                 .map(|&(name, ty)| Value::new(name, &[], ty.clone(), function.span));
-            self.apply(function, values.collect(), None).convert(&ty, self.diagnostics)
+            let values = Vec::from_iter(values);
+            let replaced = self.apply_macro(function, &values);
+            let value = replaced.unwrap_or_else(|| self.apply(function, values, None));
+            value.convert(&ty, self.diagnostics)
         };
         let empty = apply(null, &[]);
         let Some(item) = item else { return (empty, Some(rust)) };

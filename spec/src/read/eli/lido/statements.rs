@@ -116,13 +116,16 @@ impl<'a> Translator<'a> {
             return None;
         };
         let is_chain = self.attributes.is_chain(&attribute.name);
-        if !is_chain {
+        let is_open = (resolved.symbol)
+            .is_some_and(|it| self.open_attributes.contains(&(it, attribute.name.text.clone())));
+        let kind = if is_open { &ComputationKind::Accumulate } else { &computation.kind };
+        if !is_chain && !is_open {
             self.check_accumulation(&resolved, &attribute.name, computation);
         }
         let is_void = resolved.declared.ty == Type::Void;
         let value = self.right_side(expr, &resolved.declared.ty);
         let span = attribute.span;
-        let fault = match (&computation.kind, resolved.owner.as_deref()) {
+        let fault = match (kind, resolved.owner.as_deref()) {
             (ComputationKind::ChainStart, _) if !is_chain => {
                 format!("`{}` is not a chain", attribute.name)
             }

@@ -102,9 +102,8 @@ impl<'a> Symbols<'a> {
     fn find(&self, name: &Name, diagnostics: &mut Diagnostics) -> Option<usize> {
         let index = self.entries.get_index_of(name.text.as_str());
         if index.is_none() {
-            let module = || {
-                Some(format!("list `{} :inst` in the `.specs`", modules::providing(&name.text)?))
-            };
+            let module =
+                || Some(format!("list `{}` in the `.specs`", modules::providing(&name.text)?));
             let advice = suggest(&name.text, self.entries.keys().copied()).or_else(module);
             let error =
                 Diagnostic::error(name.span, format!("there is no nonterminal or class `{name}`"));

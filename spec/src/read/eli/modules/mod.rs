@@ -1,109 +1,198 @@
-//! The modules of Eli's library that are provided, written in Eli's own notations.
-//!
-//! In their texts `{NAME}` stands for the `+instance` and `{KEY}` for the `+referto` parameter.
+//! The modules of Eli's library that are provided, written in Eli's own notations over a little Rust.
 
-use pleach_framework::Diagnostic;
+mod catalogue;
+
+use pleach_framework::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::text::ast::Request;
-use super::{Semantics, files};
+use super::{RustPart, files, read_library_part, read_part, wording};
+use crate::model::{Code, Name};
 use crate::read::Reader;
-use crate::suggest;
+use crate::{Diagnostics, suggest};
+use catalogue::{MODULES, Module, OIL, Part};
 
-/// A module's path in Eli's library, and the extension and text of each of its files.
-type Module = (&'static str, &'static [(&'static str, &'static str)]);
+/// The modules that have been listed.
+#[derive(Default)]
+pub(super) struct Instances {
+    all: Vec<Instance>,
+    /// The texts that they have brought.
+    texts: FxHashSet<String>,
+}
 
-const SCOPES: (&str, &str) = ("lido", include_str!("scopes.lido"));
+#[derive(Clone)]
+struct Instance {
+    module: &'static Module,
+    /// The values of `+instance` and `+referto`.
+    name: Name,
+    key: Name,
+    span: Span,
+}
 
-const ROOT_ENV: (&str, &str) = ("variables", include_str!("scopes.variables"));
+impl Instance {
+    fn fill(&self, text: &str) -> String {
+        text.replace("{NAME}", &self.name.text).replace("{KEY}", &self.key.text)
+    }
+}
 
-/// A module with no files needs none: its functions are always there.
-const MODULES: &[Module] = &[
-    ("$/Name/AlgScope.gnrc", &[SCOPES, ROOT_ENV, ("lido", include_str!("algol_scopes.lido"))]),
-    ("$/Name/CScope.gnrc", &[SCOPES, ROOT_ENV, ("lido", include_str!("c_scopes.lido"))]),
-    ("$/Name/envmod.specs", &[]),
-    ("$/Output/PtgCommon.fw", &[("ptg", include_str!("common.ptg"))]),
-    ("$/Prop/Unique.gnrc", &[("lido", include_str!("unique.lido")), ("pdl", "{NAME}Unique: int;")]),
-    ("$/Tech/Strings.specs", &[]),
-];
+impl Instances {
+    /// Reports each module that builds on another which is not listed.
+    pub(super) fn check(&self, diagnostics: &mut Diagnostics) {
+        for Instance { module, name, span, .. } in &self.all {
+            let serves = |other: &Instance| {
+                module.needs.contains(&other.module.path) && other.name.text == name.text
+            };
+            if let Some(first) = module.needs.first().filter(|_| !self.all.iter().any(serves)) {
+                let message =
+                    format!("`{}` builds on `{}`", module.path, module.needs.join("` or `"));
+                let instance = if name.text.is_empty() { "" } else { " +instance=" };
+                let advice = format!("list `{first}{instance}{name} :inst` too");
+                diagnostics.push(Diagnostic::error(*span, message).help(advice));
+            }
+        }
+    }
+}
+
+/// Adds the functions that an `.oil` file at `span` is used through.
+pub(super) fn add_oil(reader: &mut Reader, span: Span) {
+    let file = Name::new(OIL, span);
+    instantiate(reader, &Request { file, parameters: Vec::new(), products: Vec::new() });
+}
 
 /// Adds the module that `request` names.
 pub(super) fn instantiate(reader: &mut Reader, request: &Request) {
     let name = &request.file;
     let path = name.text.replacen("$elipkg/", "$/", 1);
-    let Some((_, files)) = MODULES.iter().find(|(known, _)| *known == path) else {
-        let provided = Vec::from_iter(MODULES.iter().map(|module| module.0));
-        let is_misspelt =
-            |known: &&str| strsim::osa_distance(&known.to_lowercase(), &path.to_lowercase()) < 2;
-        let advice =
-            suggest(&path, provided.iter().copied().filter(is_misspelt)).unwrap_or_else(|| {
-                "write its roles in a `.lido` file and its functions in a `.rs` file".to_owned()
-            });
-        return reader.diagnostics.push(
-            Diagnostic::error(name.span, format!("the module `{name}` is not provided"))
-                .note(format!("the modules provided are {}", provided.join(", ")))
-                .help(advice),
-        );
+    let Some(module) = MODULES.iter().find(|module| module.path == path) else {
+        return reader.diagnostics.push(not_provided(name, &path));
     };
-    let Some((instance, key)) = parameters(reader, request, path.ends_with(".gnrc")) else {
-        return;
-    };
-    if !reader.eli.instances.insert(format!("{path} {instance} {key}")) {
-        return;
-    }
-    let stem = path.rsplit_once('.').map_or(&*path, |(stem, _)| stem);
-    for (extension, text) in *files {
-        let text = text.replace("{NAME}", &instance).replace("{KEY}", &key);
-        let file = reader.sources.add(&format!("{stem}.{extension}"), &text);
-        reader.diagnostics.reword_within(file, super::wording::reword);
-        let semantics = Semantics::read(reader, &files::text_of(reader, file), extension);
-        reader.eli.library.add(semantics);
+    let Some(instance) = parameters(module, request, reader.diagnostics) else { return };
+    reader.eli.instances.all.push(instance.clone());
+    let errors = reader.diagnostics.error_count();
+    for &part in module.parts {
+        // A fault in the user's description would be met again in each notation.
+        if reader.diagnostics.error_count() == errors {
+            add_part(reader, &instance, part);
+        }
     }
 }
 
-/// The values of `+instance` and `+referto`.
+fn add_part(reader: &mut Reader, instance: &Instance, part: Part) {
+    let (Part::File(_, text)
+    | Part::Rust(text)
+    | Part::RustOver(_, text)
+    | Part::Described(_, text)) = part;
+    let fold = reader.options.ignore_case.to_string();
+    let text = instance.fill(text).replace("{FOLD}", &fold);
+    let is_described = matches!(part, Part::Described(..));
+    let identity = if is_described { format!("{text}{}", instance.key) } else { text.clone() };
+    if !reader.eli.instances.texts.insert(identity) {
+        return;
+    }
+    let mut add_source = |extension: &str| {
+        let stem = instance.module.path.rsplit_once('.').map_or("", |(stem, _)| stem);
+        let file = reader.sources.add(&format!("{stem}.{extension}"), &format!("{text}\n"));
+        reader.diagnostics.reword_within(file, wording::reword);
+        files::text_of(reader, file)
+    };
+    match part {
+        Part::Rust(_) => reader.eli.library.rust.push(RustPart { text, element: None }),
+        Part::RustOver(element, _) => {
+            let element = if element == "{KEY}" { &instance.key } else { &instance.name };
+            reader.eli.library.rust.push(RustPart { text, element: Some(element.clone()) });
+        }
+        Part::File(extension, _) => {
+            let text = add_source(extension);
+            read_library_part(reader, &text, extension);
+        }
+        Part::Described(extension, _) => {
+            let macros = add_source(extension);
+            describe(reader, macros, extension, &instance.key);
+        }
+    }
+}
+
+/// Reads the user's file `description` as one with `extension`, after the `macros` that make it so.
+fn describe(reader: &mut Reader, mut macros: Code, extension: &str, description: &Name) {
+    let Some(file) = files::open(reader, description) else { return };
+    macros.append(&file.text);
+    let known = reader.eli.c_code.variables.len();
+    read_part(reader, &macros, extension, 0);
+    reader.eli.started.extend(reader.eli.c_code.variables.drain(known..));
+}
+
+fn not_provided(name: &Name, path: &str) -> Diagnostic {
+    let provided = MODULES.iter().map(|module| module.path);
+    let is_misspelt =
+        |known: &&str| strsim::osa_distance(&known.to_lowercase(), &path.to_lowercase()) < 2;
+    let advice = suggest(path, provided.clone().filter(is_misspelt)).unwrap_or_else(|| {
+        "write its roles in a `.lido` file and its functions in a `.rs` file".to_owned()
+    });
+    let error = Diagnostic::error(name.span, format!("the module `{name}` is not provided"));
+    let folder = path.rsplit_once('/').map_or("", |(folder, _)| folder);
+    let beside =
+        Vec::from_iter(provided.filter_map(|it| it.strip_prefix(folder)?.strip_prefix('/')));
+    if beside.is_empty() {
+        return error.help(advice);
+    }
+    error.note(format!("`{folder}` has {}", beside.join(", "))).help(advice)
+}
+
+/// The instance that `request` asks for, if it is well formed.
 fn parameters(
-    reader: &mut Reader,
+    module: &'static Module,
     request: &Request,
-    is_generic: bool,
-) -> Option<(String, String)> {
-    let errors = reader.diagnostics.error_count();
-    let mut error =
-        |span, message: String| reader.diagnostics.push(Diagnostic::error(span, message));
-    let (mut instance, mut key) = (String::new(), String::new());
+    diagnostics: &mut Diagnostics,
+) -> Option<Instance> {
+    let errors = diagnostics.error_count();
+    let mut error = |span, message: String| diagnostics.push(Diagnostic::error(span, message));
+    let (file, is_generic) = (&request.file, module.path.ends_with(".gnrc"));
+    let uses = |parameter: &str| {
+        module.parts.iter().any(|part| match *part {
+            Part::File(_, text) | Part::Rust(text) => text.contains(parameter),
+            Part::RustOver(element, text) => element == parameter || text.contains(parameter),
+            Part::Described(..) => false,
+        })
+    };
+    let none = Name::new("", file.span);
+    let mut instance = Instance { module, name: none.clone(), key: none.clone(), span: file.span };
     for (parameter, value) in &request.parameters {
-        let text = value.as_ref().map(|value| value.text.clone()).unwrap_or_default();
-        let is_name = text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-            && !text.starts_with(|c: char| c.is_ascii_digit());
+        let value = value.clone().unwrap_or(none.clone());
+        let is_name = value.text.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+            && !value.text.starts_with(|c: char| c.is_ascii_digit());
         match parameter.text.as_str() {
-            "instance" | "referto" if is_generic && !is_name => {
+            "instance" if is_generic && is_name => instance.name = value,
+            "referto" if is_generic && (is_name || !uses("{KEY}")) => instance.key = value,
+            "instance" | "referto" if is_generic => {
                 error(parameter.span, format!("the value of `+{parameter}` must be an identifier"));
             }
-            "instance" if is_generic => instance = text,
-            "referto" if is_generic => key = text,
-            _ => {
-                error(parameter.span, format!("`{}` has no parameter `{parameter}`", request.file))
-            }
+            _ => error(parameter.span, format!("`{file}` has no parameter `{parameter}`")),
         }
     }
-    match &request.products[..] {
-        [product] if is_generic && product.text == "inst" => {}
-        [] if !is_generic => {}
-        [] => {
-            error(request.file.span, "a generic module is listed with `:inst` after it".to_owned())
-        }
-        [.., product] => error(product.span, format!("`{}` has no `:{product}`", request.file)),
+    let lacking = module.parts.iter().find_map(|part| match *part {
+        Part::Described(..) if instance.key.text.is_empty() => Some("+referto=(FILE)"),
+        Part::RustOver("{KEY}", _) if instance.key.text.is_empty() => Some("+referto=TYPE"),
+        Part::RustOver("{NAME}", _) if instance.name.text.is_empty() => Some("+instance=TYPE"),
+        _ => None,
+    });
+    match (&request.products[..], lacking) {
+        ([product], None) if is_generic && product.text == "inst" => {}
+        ([], _) if !is_generic => {}
+        (_, Some(lacking)) => error(file.span, format!("`{file}` needs `{lacking}`")),
+        ([], _) => error(file.span, "a generic module is listed with `:inst` after it".to_owned()),
+        ([.., product], _) => error(product.span, format!("`{file}` has no `:{product}`")),
     }
-    (reader.diagnostics.error_count() == errors).then_some((instance, key))
+    (diagnostics.error_count() == errors).then_some(instance)
 }
 
-/// A module that has a role called `name`, with any prefix.
-pub(super) fn providing(name: &str) -> Option<&'static str> {
-    let has_role = |text: &str| {
-        let roles = text.split("CLASS SYMBOL {NAME}").skip(1);
-        roles.filter_map(|rest| rest.split([' ', ':', ',']).next()).any(|role| name.ends_with(role))
+/// The line for a `.specs` file that brings a role called `name`, with any prefix.
+pub(super) fn providing(name: &str) -> Option<String> {
+    let has_role = |part: &Part| {
+        let Part::File("lido", text) = part else { return false };
+        let headings = text.split("CLASS SYMBOL ").skip(1);
+        let mut roles = headings.filter_map(|rest| rest.split([' ', ':', ',', '\n']).next());
+        roles.any(|role| role.strip_prefix("{NAME}").map_or(role == name, |it| name.ends_with(it)))
     };
-    MODULES
-        .iter()
-        .find(|(_, files)| files.iter().any(|file| has_role(file.1)))
-        .map(|module| module.0)
+    let path = MODULES.iter().find(|module| module.parts.iter().any(has_role))?.path;
+    Some(if path.ends_with(".gnrc") { format!("{path} :inst") } else { path.to_owned() })
 }

@@ -40,6 +40,10 @@ impl Globals {
         Some(used.or_insert_with(|| host.resolve(ty, diagnostics)).clone())
     }
 
+    pub(crate) fn has_used_variables(&self) -> bool {
+        !self.used.is_empty()
+    }
+
     /// The `number`th variable that came into use, and its place among the declarations.
     pub(crate) fn used_variable(&self, number: usize) -> Option<(usize, &Variable)> {
         let (place, _, variable) = self.declared.get_full(self.used.get_index(number)?.0)?;

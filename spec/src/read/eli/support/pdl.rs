@@ -3,15 +3,17 @@
 use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
 
+use super::oil::Schema;
 use crate::model::{Code, Name};
 use crate::read::eli::host::{Declared, Host};
 use crate::read::eli::text::{self, ast::ExprKind, ast::PdlDeclaration};
+use crate::read::eli::unwritten::Need;
 use crate::read::eli::value::{Type, Value, fill};
 use crate::{Diagnostics, suggest};
 
 /// Each operation's further parameters and result, and its body. `TYPE` is the property's type, and
 /// `property` the key's slot for it, if it is not `NoKey`. The first three are always generated.
-const OPERATIONS: [(&str, &str, &str); 6] = [
+const OPERATIONS: [(&str, &str, &str); 12] = [
     ("Get", ", default: TYPE) -> TYPE", "property.and_then(rt::Property::get).unwrap_or(default)"),
     (
         "Set",
@@ -30,6 +32,36 @@ const OPERATIONS: [(&str, &str, &str); 6] = [
         "property.map(|p| p.update(|old| old.unwrap_or_else(next)));",
     ),
     ("Has", ") -> bool", "property.and_then(rt::Property::get).is_some()"),
+    (
+        "SetDiff",
+        ", which: TYPE, error: TYPE)",
+        "property.map(|p| p.update(|old| if old.is_some_and(|old| old != which) { error } else { which }));",
+    ),
+    (
+        "SetGet",
+        ", add: TYPE, replace: TYPE) -> TYPE",
+        "property.map_or(Clone::clone(&add), |p| p.assign(if p.get().is_some() { replace } else { add }))",
+    ),
+    (
+        "SetOnce",
+        ", value: TYPE) -> TYPE",
+        "property.map_or(Clone::clone(&value), |p| p.assign(p.get().unwrap_or(value)))",
+    ),
+    (
+        "KReset",
+        ", value: TYPE) -> DefTableKey<'t>",
+        "property.map(|p| p.update(|_| value));\n    key",
+    ),
+    (
+        "VReset",
+        ", value: TYPE) -> TYPE",
+        "property.map_or(Clone::clone(&value), |p| p.assign(value))",
+    ),
+    (
+        "Trans",
+        ") -> DefTableKey<'t>",
+        "std::iter::successors(Some(key), |key| key.properties()?.FIELD.get()).last().unwrap_or(key)",
+    ),
 ];
 
 struct Property<'a> {
@@ -42,16 +74,23 @@ struct Property<'a> {
 pub(super) struct Table<'a> {
     properties: IndexMap<&'a str, Property<'a>>,
     /// Each known key's initial values.
-    keys: IndexMap<&'a str, Vec<&'a (Name, Code)>>,
+    keys: IndexMap<String, Vec<&'a (Name, Code)>>,
+    /// The operations that have a body in C.
+    written_in_c: IndexSet<&'a str>,
 }
 
 impl<'a> Table<'a> {
     pub(super) fn new(
         declarations: &[&'a PdlDeclaration],
-        host: &Host,
+        host: &mut Host,
         diagnostics: &mut Diagnostics,
     ) -> Self {
-        let mut table = Table { properties: IndexMap::new(), keys: IndexMap::new() };
+        let written_in_c = declarations.iter().filter_map(|declaration| match declaration {
+            PdlDeclaration::Operation(name) => Some(name.text.as_str()),
+            _ => None,
+        });
+        let (properties, keys) = Default::default();
+        let mut table = Table { properties, keys, written_in_c: written_in_c.collect() };
         for declaration in declarations {
             match declaration {
                 PdlDeclaration::Properties { names, ty, operations } => {
@@ -61,15 +100,9 @@ impl<'a> Table<'a> {
                     }
                 }
                 PdlDeclaration::Key { name, values } => {
-                    table.keys.entry(&name.text).or_default().extend(values);
+                    table.keys.entry(name.text.clone()).or_default().extend(values);
                 }
-                PdlDeclaration::Operation(span) => diagnostics.push(
-                    Diagnostic::error(*span, "this operation is C code, which Pleach cannot run")
-                        .help(
-                            "write it for each property as a function in a `.rs` file, \
-                         over that property's `Get` and `Reset`",
-                        ),
-                ),
+                PdlDeclaration::Operation(_) => {}
             }
         }
         table
@@ -80,7 +113,7 @@ impl<'a> Table<'a> {
         name: &'a Name,
         declared: &Declared,
         operations: &'a [Name],
-        host: &Host,
+        host: &mut Host,
         diagnostics: &mut Diagnostics,
     ) {
         let property = self.properties.entry(&name.text).or_insert_with(|| {
@@ -93,15 +126,39 @@ impl<'a> Table<'a> {
             diagnostics.push(error.label(property.name.span, "first declared here"));
         }
         for operation in operations {
-            let function = Name::new(format!("{operation}{name}"), operation.span);
-            if OPERATIONS.iter().any(|known| known.0 == operation.text) {
+            let function = format!("{operation}{name}");
+            let fault = if host.is_users(&function) {
+                continue;
+            } else if self.written_in_c.contains(operation.text.as_str()) {
+                // A call of it is listed among what must be written in Rust.
+                host.c_code.names.insert(function);
+                continue;
+            } else if operation.text == "Trans" && declared.ty != Type::named("DefTableKey") {
+                let message = "`Trans` needs a property of the type `DefTableKey`";
+                Diagnostic::error(operation.span, message)
+            } else if OPERATIONS.iter().any(|known| known.0 == operation.text) {
                 property.operations.insert(&operation.text);
-            } else if !host.is_users(&function.text) {
-                let error = host.missing("function", &function, &[]);
-                diagnostics
-                    .push(error.caption("the library has Get, Set, Reset, Is, Unique and Has"));
-            }
+                continue;
+            } else {
+                let known = OPERATIONS.map(|known| known.0);
+                Diagnostic::error(operation.span, format!("there is no operation `{operation}`"))
+                    .note(format!("the library has {}", known.join(", ")))
+                    .help(
+                        suggest(&operation.text, known)
+                            .unwrap_or(format!("write `{function}` in Rust")),
+                    )
+            };
+            diagnostics.push(fault);
         }
+    }
+
+    /// Makes `name` a known key, if it is none yet.
+    pub(super) fn add_key(&mut self, name: &str) {
+        self.keys.entry(name.to_owned()).or_default();
+    }
+
+    pub(super) fn key_index(&self, name: &str) -> Option<usize> {
+        self.keys.get_index_of(name)
     }
 
     /// The struct of all properties, and the functions on each.
@@ -118,6 +175,7 @@ impl<'a> Table<'a> {
                 OPERATIONS.iter().filter(|operation| property.operations.contains(operation.0));
             for (operation, signature, body) in wanted {
                 let signature = signature.replace("TYPE", &property.declared.rust);
+                let body = body.replace("FIELD", &format!("of_{name}"));
                 let function = format!(
                     "\n#[inline]\npub fn {operation}{name}<'t>(key: DefTableKey<'t>{signature} {{\n    \
                      let property = key.properties().map(|all| &all.of_{name});\n    {body}\n}}\n"
@@ -129,7 +187,12 @@ impl<'a> Table<'a> {
     }
 
     /// The statements that give the known keys their initial values.
-    pub(super) fn initial_values(&self, host: &Host, diagnostics: &mut Diagnostics) -> Code {
+    pub(super) fn initial_values(
+        &self,
+        host: &Host,
+        oil: &Schema,
+        diagnostics: &mut Diagnostics,
+    ) -> Code {
         let mut resets = Code::default();
         for (index, values) in self.keys.values().enumerate() {
             for (name, text) in values {
@@ -140,7 +203,7 @@ impl<'a> Table<'a> {
                     diagnostics.push(error.maybe_help(advice));
                     continue;
                 };
-                let value = self.initial_value(text, host, diagnostics);
+                let value = self.initial_value(&without_macro(text, host), host, oil, diagnostics);
                 let value = value.convert(&property.declared.ty, diagnostics);
                 let reset = format!("    self::Reset{name}(keys[{index}], @);\n");
                 resets.append(&fill(&reset, name.span, &[&value.code]));
@@ -150,7 +213,13 @@ impl<'a> Table<'a> {
     }
 
     /// A C constant means what it does in LIDO; any other text is Rust.
-    fn initial_value(&self, text: &Code, host: &Host, diagnostics: &mut Diagnostics) -> Value {
+    fn initial_value(
+        &self,
+        text: &Code,
+        host: &Host,
+        oil: &Schema,
+        diagnostics: &mut Diagnostics,
+    ) -> Value {
         let Some(constant) = text::constant(text) else {
             return Value::new("{ @ }", &[text], Type::Unknown, text.span());
         };
@@ -163,14 +232,24 @@ impl<'a> Table<'a> {
             Value::new(&format!("keys[{index}]"), &[], Type::named("DefTableKey"), span)
         });
         let named = host.entity(name).map(|entity| Value::of_entity(entity, span));
-        known.or(named).or(super::constant(name, span)).unwrap_or_else(|| {
-            let keys = Vec::from_iter(self.keys.keys().copied());
-            diagnostics.push(host.missing("key or constant", &symbol.name, &keys));
-            Value::faulty(span)
+        let of_oil = oil.constant(name).and_then(|(property, key)| {
+            let key = self.key_index(key)?;
+            let value = format!("self::Get{property}(keys[{key}], self::t{property}::NULL)");
+            Some(Value::new(&value, &[], Type::named(&format!("t{property}")), span))
+        });
+        known.or(named).or(of_oil).or(super::constant(name, span, host)).unwrap_or_else(|| {
+            let keys = Vec::from_iter(self.keys.keys().map(String::as_str));
+            host.lack(&symbol.name, Need::Constant("key or constant"), &keys, diagnostics)
         })
     }
 
     pub(super) fn into_keys(self) -> IndexSet<String> {
-        self.keys.into_keys().map(str::to_owned).collect()
+        self.keys.into_keys().collect()
     }
+}
+
+/// `text`, or what it stands for if it is the name of a header's macro.
+fn without_macro(text: &Code, host: &Host) -> Code {
+    let found = host.c_code.macros.get(text.text()).filter(|_| !host.is_users(text.text()));
+    found.filter(|found| found.parameters.is_none()).map_or(text, |found| &found.text).clone()
 }

@@ -7,6 +7,7 @@ use crate::Diagnostics;
 use crate::model::{Code, Name};
 use crate::read::eli::host::{EntityKind, Host};
 use crate::read::eli::text::ast::{Insertion, Pattern, PatternPart};
+use crate::read::eli::unwritten::{Need, Signatures};
 use crate::read::eli::value::{INT, Type, Value, fill, join};
 
 /// The greatest number of an insertion point.
@@ -191,7 +192,10 @@ impl Function<'_> {
             arguments.push(Value::new(&format!("{parameter}{clone}"), &[], ty, insertion.span));
         }
         let Some(entity) = self.host.entity(&name.text) else {
-            self.diagnostics.push(self.host.missing("function", name, &[]));
+            let types = arguments[1..].iter().map(|argument| self.host.users_text(&argument.ty));
+            let others: String = (1..).zip(types).map(|(n, ty)| format!(", a{n}: {ty}")).collect();
+            let signature = format!("(out: &mut String{})", others.replace("'t", "'_"));
+            self.host.lack(name, Need::Fixed("function", signature), &[], self.diagnostics);
             return Code::default();
         };
         if !matches!(&entity.kind, EntityKind::Function(f) if f.parameters.first() == Some(&(Type::String, true)))

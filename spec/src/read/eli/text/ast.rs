@@ -121,6 +121,8 @@ pub(crate) struct Computation {
     /// Its expression; of an iteration, the condition.
     pub(crate) value: Expr,
     pub(crate) is_bottom_up: bool,
+    /// Whether a module of the library has it.
+    pub(crate) is_librarys: bool,
     pub(crate) span: Span,
 }
 
@@ -169,6 +171,9 @@ pub(crate) struct Expr {
     pub(crate) kind: ExprKind,
     pub(crate) span: Span,
 }
+
+/// The function that stands for C's assignment. LIDO cannot spell it.
+pub(crate) const ASSIGN: &str = "=";
 
 /// The forms of an [`Expr`].
 #[derive(Clone)]
@@ -229,8 +234,49 @@ pub(crate) enum PdlDeclaration {
         name: Name,
         values: Vec<(Name, Code)>,
     },
-    /// An operation with a body in C.
-    Operation(Span),
+    /// The name of an operation with a body in C.
+    Operation(Name),
+}
+
+/// A definition of an `.oil` file.
+pub(crate) enum OilDefinition {
+    Operator(OilOperator),
+    /// An indication, and some of its operators.
+    Indication(Name, Vec<Name>),
+    Set(Name, SetExpr),
+    Class {
+        name: Name,
+        parameters: Vec<Name>,
+        body: Vec<OilDefinition>,
+    },
+}
+
+/// `names (operands): result COST cost;`
+pub(crate) struct OilOperator {
+    /// A coercion may have none.
+    pub(crate) names: Vec<Name>,
+    pub(crate) operands: Vec<Name>,
+    pub(crate) result: Name,
+    pub(crate) cost: u64,
+    pub(crate) is_coercion: bool,
+    /// Its signature.
+    pub(crate) span: Span,
+}
+
+/// A set of types: its terms are added or removed from left to right.
+pub(crate) type SetExpr = Vec<SetTerm>;
+
+/// The intersection of some sets.
+pub(crate) struct SetTerm {
+    pub(crate) is_removed: bool,
+    pub(crate) factors: Vec<SetFactor>,
+}
+
+/// An operand in a [`SetExpr`].
+pub(crate) enum SetFactor {
+    Set(Name),
+    Types(Vec<Name>),
+    Group(SetExpr),
 }
 
 /// A pattern of a `.ptg` file.

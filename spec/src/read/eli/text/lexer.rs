@@ -18,6 +18,13 @@ const PUNCTUATION: &[&str] = &[
     "[", "]", "{", "}", "<", ">", "/", "*", "+", "-", "$", "@", "&", "|", "=", "!",
 ];
 
+#[rustfmt::skip]
+const C_PUNCTUATION: &[&str] = &[
+    "+=", "-=", "|=", "->", "++", "--", "<<", ">>", "&&", "||", "==", "!=", "<=", ">=", ":", ";", ",",
+    ".", "(", ")", "[", "]", "{", "}", "<", ">", "/", "*", "+", "-", "&", "|", "=", "!", "?", "%", "^",
+    "~",
+];
+
 pub(super) struct Lexer<'a> {
     /// The text, which knows where each piece of it is written.
     code: &'a Code,
@@ -108,7 +115,7 @@ impl<'a> Lexer<'a> {
         } else if rest.starts_with('{') && notation == Gla {
             self.skip_comment(1, "}")?;
         } else if (rest.starts_with("//") && !is_grammar)
-            || (rest.starts_with('%') && (is_grammar || notation == Lido))
+            || (rest.starts_with('%') && (is_grammar || matches!(notation, Lido | Oil)))
             || (rest.starts_with('#') && self.at_comment())
         {
             self.take_while(|c| !is_line_end(c));
@@ -178,9 +185,12 @@ impl<'a> Lexer<'a> {
             '\'' if matches!(notation, Notation::Lido | Notation::Pdl) => {
                 Token::Quoted(self.literal_or_character()?.to_owned())
             }
+            '\'' if notation == Notation::C => Token::Quoted(self.c_quoted('\'')?.to_owned()),
             '\'' => settle::literal(self.literal()?),
             '0'..='9' => self.number()?,
-            '.' if notation == Notation::Lido && next_is_digit => self.number()?,
+            '.' if matches!(notation, Notation::Lido | Notation::C) && next_is_digit => {
+                self.number()?
+            }
             'a'..='z' | 'A'..='Z' | '_' => {
                 let name = self.take_while(|c| c.is_ascii_alphanumeric() || c == '_');
                 self.in_production &= !matches!(name, "COMPUTE" | "END");
@@ -188,7 +198,8 @@ impl<'a> Lexer<'a> {
             }
             _ => {
                 let rest = self.rest();
-                let Some(mark) = PUNCTUATION.iter().find(|mark| rest.starts_with(**mark)) else {
+                let marks = if notation == Notation::C { C_PUNCTUATION } else { PUNCTUATION };
+                let Some(mark) = marks.iter().find(|mark| rest.starts_with(**mark)) else {
                     self.at += first.len_utf8();
                     return Err(format!("unexpected character `{}`", first.escape_debug()));
                 };
@@ -259,7 +270,7 @@ impl<'a> Lexer<'a> {
 
     fn number(&mut self) -> Result<Token, String> {
         let start = self.at;
-        let reals = matches!(self.notation, Notation::Lido | Notation::Pdl);
+        let reals = matches!(self.notation, Notation::Lido | Notation::Pdl | Notation::C);
         let part = |c: char| c.is_ascii_alphanumeric() || (reals && c == '.');
         if self.notation == Notation::Ptg {
             self.take_while(|c| c.is_ascii_digit());

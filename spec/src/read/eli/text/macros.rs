@@ -14,7 +14,7 @@ const MAX_EXPANSION: usize = 1_000_000;
 const MAX_DEPTH: usize = 100;
 
 struct Macro {
-    parameters: Option<Vec<Token>>,
+    parameters: Option<Vec<String>>,
     body: Vec<Lexeme>,
 }
 
@@ -33,6 +33,26 @@ impl Macros {
         self.defined.contains_key(name)
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        self.defined.keys().map(String::as_str)
+    }
+
+    /// Each macro's name and parameters, and its body with the other macros replaced.
+    pub(super) fn replaced(
+        &mut self,
+        diagnostics: &mut Diagnostics,
+    ) -> Vec<(String, Option<Vec<String>>, Vec<Lexeme>)> {
+        let defined = self.defined.clone();
+        let replace = |(name, definition): (String, Rc<Macro>)| {
+            self.active = definition.parameters.clone().unwrap_or_default();
+            self.active.push(name.clone());
+            let body = self.expand(&definition.body, diagnostics);
+            self.active.clear();
+            (name, definition.parameters.clone(), body)
+        };
+        defined.into_iter().map(replace).collect()
+    }
+
     pub(super) fn undefine(&mut self, name: &str) {
         self.defined.swap_remove(name);
     }
@@ -42,8 +62,8 @@ impl Macros {
         let mut rest = rest.iter().peekable();
         let parameters = rest.next_if(|open| open.is("(") && !open.is_spaced).map(|_| {
             let list = rest.by_ref().take_while(|lexeme| !lexeme.is(")"));
-            let tokens = list.map(|lexeme| lexeme.token.clone());
-            tokens.filter(|token| matches!(token, Token::Name(_))).collect()
+            let names = list.filter(|lexeme| matches!(lexeme.token, Token::Name(_)));
+            names.map(|lexeme| lexeme.spelling.to_string()).collect()
         });
         let body = rest.cloned().collect();
         self.defined.insert(name.to_owned(), Rc::new(Macro { parameters, body }));
@@ -110,7 +130,7 @@ impl Macros {
         self.active.push(String::new());
         for lexeme in &definition.body {
             let before = body.len();
-            match parameters.iter().position(|parameter| *parameter == lexeme.token) {
+            match parameters.iter().position(|parameter| **parameter == *lexeme.spelling) {
                 Some(index) if self.active.len() <= MAX_DEPTH && self.work <= MAX_EXPANSION => {
                     body.extend(self.expand(arguments[index], diagnostics));
                     body.iter_mut().skip(before).take(1).for_each(|it| it.is_spaced = true);

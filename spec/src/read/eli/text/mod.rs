@@ -3,6 +3,8 @@
 //! All notations share one lexer, one preprocessor and one grammar file.
 
 pub(super) mod ast;
+mod c_code;
+mod c_expression;
 mod lexer;
 mod macros;
 mod preprocess;
@@ -18,6 +20,8 @@ lalrpop_util::lalrpop_mod!(
 use lalrpop_util::ParseError;
 use pleach_framework::{Diagnostic, Span};
 
+pub(super) use c_code::{CCode, Prototype, SimpleMacro};
+pub(super) use macros::Macros;
 pub(super) use token::Token;
 use token::{Lexeme, Notation};
 
@@ -61,9 +65,13 @@ pub(super) fn map(reader: &mut Reader, text: &Code) -> Vec<ast::MapEntry> {
     parse_each(entries, reader.diagnostics, |input| parser.parse(input)).concat()
 }
 
-/// The specifications of a `.lido` file.
-pub(super) fn lido(reader: &mut Reader, text: &Code) -> Vec<ast::Specification> {
-    let tokens = preprocess::tokens(reader, text, Notation::Lido);
+/// The specifications of a `.lido` file, in which `macros` are defined. It adds its own to those.
+pub(super) fn lido(
+    reader: &mut Reader,
+    text: &Code,
+    macros: &mut Macros,
+) -> Vec<ast::Specification> {
+    let tokens = preprocess::tokens_with(reader, text, Notation::Lido, macros);
     let parser = syntax::SpecificationsParser::new();
     let parts = tokens.chunk_by(|before, next| match next.token {
         Token::Fixed("SYMBOL") => matches!(before.token, Token::Fixed("CLASS" | "TREE")),
@@ -96,12 +104,21 @@ pub(super) fn ptg(reader: &mut Reader, text: &Code) -> Vec<ast::Pattern> {
     parse_each(patterns, reader.diagnostics, |input| parser.parse(input))
 }
 
-/// The variables that a module of the library declares.
-pub(super) fn variables(reader: &mut Reader, text: &Code) -> Vec<ast::Variable> {
-    let tokens = preprocess::tokens(reader, text, Notation::Lido);
-    let parser = syntax::VariableParser::new();
-    let parts = tokens.split_inclusive(|lexeme| lexeme.is(";"));
-    parse_each(parts, reader.diagnostics, |input| parser.parse(input))
+/// The definitions of an `.oil` file.
+pub(super) fn oil(reader: &mut Reader, text: &Code) -> Vec<ast::OilDefinition> {
+    let tokens = preprocess::tokens(reader, text, Notation::Oil);
+    let parser = syntax::OilDefinitionsParser::new();
+    let mut in_class = false;
+    let parts = tokens.chunk_by(|before, next| {
+        in_class = before.is("CLASS") || (in_class && !before.is("END") && !before.is("SET"));
+        match next.token {
+            Token::Fixed("CLASS" | "SET") => false,
+            Token::Fixed("OPER" | "COERCION" | "INDICATION") => in_class,
+            _ => true,
+        }
+    });
+    let parts = parse_each(parts, reader.diagnostics, |input| parser.parse(input));
+    parts.into_iter().flatten().collect()
 }
 
 /// The constant that `text` is, if it is one.

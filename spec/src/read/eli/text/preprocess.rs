@@ -179,6 +179,9 @@ impl Preprocessor<'_, '_> {
             return self.error(name.span, format!("includes nest more than {limits}"));
         }
         let Some(file) = files::open(self.reader, name) else { return };
+        if self.notation != Notation::C {
+            files::take(self.reader, &file);
+        }
         self.included += file.text.text().len().max(LEAST_INCLUDED);
         self.file(&file.text, depth + 1);
         if matches!(self.notation, Notation::Specs | Notation::Gla) {

@@ -17,6 +17,9 @@ pub(super) enum Notation {
     Lido,
     Pdl,
     Ptg,
+    Oil,
+    /// Headers and other C, of which only some declarations are read.
+    C,
 }
 
 impl Notation {
@@ -24,6 +27,9 @@ impl Notation {
         match self {
             Notation::Map => &["MAPSYM", "MAPRULE", "MAPCHAINS"],
             Notation::Lido => LIDO_KEYWORDS,
+            Notation::Oil => {
+                &["BEGIN", "CLASS", "COERCION", "COST", "END", "INDICATION", "OPER", "SET"]
+            }
             _ => &[],
         }
     }
