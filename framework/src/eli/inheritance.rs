@@ -32,6 +32,7 @@ impl<'t, P> Environment<'t, P> {
 
     /// Calls `visit` once on each scope that it inherits from, in the order in which they were
     /// named. The walk goes on to a scope's own bases only if `visit` says so.
+    #[allow(clippy::mutable_key_type)] // A scope is hashed by its address, which never changes.
     fn walk_bases(self, mut visit: impl FnMut(Self) -> bool) {
         let mut seen = FxHashSet::default();
         // The latest base comes first, so the earliest is on top.

@@ -1,5 +1,7 @@
 //! Specifications in Eli's notation, against what Eli itself and a C compiler make of them.
 
+mod damage;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
