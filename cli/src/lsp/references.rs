@@ -154,7 +154,7 @@ pub(super) fn rename(
     if new_name != start.name
         && readings.iter().any(|it| is_taken(it.outline(), start.kind, new_name))
     {
-        return Err(format!("there is a `{new_name}` already"));
+        return Err(format!("`{new_name}` is declared already"));
     }
     let mut texts = BTreeMap::<&Path, String>::new();
     let mut changes = HashMap::<protocol::Uri, Vec<protocol::TextEdit>>::new();

@@ -220,10 +220,14 @@ impl<B: Backend> Server<'_, B> {
         }
         let changes = Changes { is_idle, ..self.editor.take_changes() };
         self.unanswered.extend(changes.documents.iter().cloned());
+        self.unanswered.retain(|uri| self.editor.documents.contains_key(uri));
         let task = Task { editor: &self.editor, client: &self.client, request };
         let checked = survive(|| self.backend.check(&task, changes));
         self.is_checked = !task.is_stale();
-        for (uri, messages) in checked.unwrap_or_default() {
+        // Two URIs may be one file to the editor, so messages go before others come.
+        let mut files = Vec::from_iter(checked.unwrap_or_default());
+        files.sort_by_key(|(_, messages)| !messages.is_empty());
+        for (uri, messages) in files {
             self.publish(uri, messages);
         }
     }
@@ -233,7 +237,7 @@ impl<B: Backend> Server<'_, B> {
             messages.iter_mut().for_each(inline_related_places);
         }
         let document = self.editor.documents.get(&uri);
-        let was_edited = self.unanswered.remove(&uri) && document.is_some();
+        let was_edited = self.unanswered.remove(&uri);
         if was_edited || self.shown.get(&uri).map_or(&[][..], Vec::as_slice) != messages {
             let mut parameters = json!({ "uri": uri, "diagnostics": messages });
             if let Some(document) = document.filter(|document| document.version.is_i64()) {

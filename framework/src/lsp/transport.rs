@@ -12,6 +12,16 @@ pub(super) enum Frame {
     Unmeasured,
 }
 
+impl Frame {
+    /// Passes it on as it came.
+    pub(super) fn write(&self, output: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Frame::Body(body) => write_frame(output, body),
+            Frame::Unmeasured => output.write_all(b"Content-Length: unknown\r\n\r\n"),
+        }
+    }
+}
+
 /// The next frame, or `None` at the end of the stream.
 pub(super) fn read_frame(input: &mut impl BufRead) -> io::Result<Option<Frame>> {
     let (mut length, mut has_header) = (None, false);

@@ -82,6 +82,8 @@ pub(crate) struct Offer {
     /// These two are known here only for a name without a definition.
     pub description: Option<String>,
     pub nature: Option<Nature>,
+    /// Whether the use would pass it over, so that it can only be the start of a longer name.
+    pub is_unfit: bool,
 }
 
 impl Context<'_> {
@@ -147,7 +149,13 @@ impl Index {
     ///
     /// It is defined at `definition`, unless it is predefined. Offer the nearest names first.
     pub fn offer(&self, name: &str, definition: Option<Span>) {
-        let offer = Offer { name: name.to_owned(), definition, description: None, nature: None };
+        let offer = Offer {
+            name: name.to_owned(),
+            definition,
+            description: None,
+            nature: None,
+            is_unfit: false,
+        };
         self.offers.borrow_mut().names.push(offer);
     }
 

@@ -1,6 +1,8 @@
 //! Names with dots.
 
-use super::{Binding, Env, undefined};
+use rustc_hash::FxHashSet;
+
+use super::{Binding, Env, Index, undefined};
 use crate::{Context, Span, Symbol};
 
 type Names<'t, R> = Env<'t, Binding<R>>;
@@ -45,7 +47,15 @@ pub fn resolve_where<'t, R: Copy + 't>(
     fits: impl Fn(Binding<R>) -> bool,
 ) -> Option<Binding<R>> {
     let fits = |binding: Binding<R>| binding.is_faulty() || fits(binding);
-    let innermost = env.resolve(cx, name, span)?;
+    let innermost = env.resolve(cx, name, span);
+    if cx.is_indexing() && Index::of(cx).is_asked(span) {
+        let fitting = env.with_opened().flat_map(Env::definitions).filter(|(_, it)| fits(*it));
+        let fitting = FxHashSet::from_iter(fitting.map(|(name, _)| name.as_str()));
+        Index::of(cx).change_offers(|offers| {
+            offers.names.iter_mut().for_each(|it| it.is_unfit = !fitting.contains(&*it.name));
+        });
+    }
+    let innermost = innermost?;
     if fits(innermost) {
         return Some(innermost);
     }

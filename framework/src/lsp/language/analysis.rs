@@ -32,6 +32,11 @@ pub fn observe_at<'t>(
 ) -> Findings {
     let context = Cell::new(None);
     let prepare = |cx: &'t Context<'t>| {
+        // A module of the first release takes the request for a text. Nothing may be evaluated
+        // for it, since what a helper prints would still reach the editor.
+        if cfg!(panic = "unwind") && cx.source().name() == Description::REQUEST {
+            std::panic::resume_unwind(Box::new(()));
+        }
         start_indexing(cx, cursor);
         context.set(Some(cx));
     };

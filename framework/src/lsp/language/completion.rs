@@ -100,6 +100,9 @@ fn name_item(
     }
     let declared = home.and_then(|(view, span)| Some((view, view.declaration(span)?)));
     let kind: NameKind = declared.map_or_else(|| kinds::reconcile(None, nature), |(_, it)| it.kind);
+    if offer.is_unfit && !kinds::has_members(kind) {
+        return None;
+    }
     let documentation = declared.map(|(view, declaration)| view.documentation(declaration));
     Some(lsp::CompletionItem {
         label: offer.name,

@@ -18,7 +18,7 @@ const WORDS: &[(NameKind, &[&str])] = &[
     (NameKind::Interface, &["interface", "trait", "service", "protocol"]),
     (NameKind::Class, &["class"]),
     (NameKind::Struct, &["struct", "record", "message", "union", "entity"]),
-    (NameKind::Type, &["type", "typedef", "alias"]),
+    (NameKind::Type, &["type", "typedef"]),
     (NameKind::Module, &["module", "mod", "package", "namespace", "program", "import"]),
 ];
 
@@ -32,7 +32,25 @@ pub(super) fn suggested_by(name: &str) -> Option<NameKind> {
     if has(&["enum"]) && has(&["value", "member", "field", "constant", "item", "case"]) {
         return Some(NameKind::EnumMember);
     }
-    WORDS.iter().find(|(_, known)| has(known)).map(|(kind, _)| *kind)
+    let kind = WORDS.iter().find(|(_, known)| has(known)).map(|(kind, _)| *kind);
+    // A `ClassMember` is no class.
+    kind.filter(|kind| !has_members(*kind) || !has(&["item", "member", "element", "entry", "body"]))
+}
+
+/// Whether a name of this kind can lead to others.
+pub(super) fn has_members(kind: NameKind) -> bool {
+    use NameKind::{Class, Enum, Interface, Module, Struct, Type};
+
+    matches!(kind, Class | Enum | Interface | Module | Struct | Type)
+}
+
+/// What a declaration inside one of `kind` is likely to be.
+pub(super) fn member_of(kind: NameKind) -> Option<NameKind> {
+    match kind {
+        NameKind::Class | NameKind::Struct => Some(NameKind::Field),
+        NameKind::Enum => Some(NameKind::EnumMember),
+        _ => None,
+    }
 }
 
 /// `proc` and `def`, for `ProcDef` and `PROC_DEF`.

@@ -3,7 +3,7 @@
 //!
 //! | module | does |
 //! | --- | --- |
-//! | `supervisor`, `guard` | keep the user's code in a process that can be replaced |
+//! | `supervisor`, `journal`, `guard` | keep the user's code in a process that can be replaced |
 //! | `project`, `singles`, `linked` | translate the files, each alone or with its imports |
 //! | `disk` | finds the files that are not open |
 //! | `analysis`, `recall` | hold what the translator found in one text, and in an earlier one |
@@ -20,6 +20,7 @@ mod disk;
 mod formatting;
 mod grammar;
 mod guard;
+mod journal;
 mod kinds;
 mod linked;
 mod navigation;
@@ -93,7 +94,7 @@ impl ServingProgram {
     /// must come to this call too.
     pub fn serve(&self) -> Status {
         let (name, analyze) = (self.name, self.analyze);
-        let description = analyze(&Source::new(Description::REQUEST, "")).description;
+        let description = analyze(&Source::new(Description::REQUEST, "\u{1}")).description;
         let project = |guard| {
             let analyze_at = description.and_then(|description| description.analyze_at);
             let analyze = move |source: &Source, cursor| match analyze_at {

@@ -7,7 +7,7 @@
 //! enum E { A, B }       `A` does not, so it is a part of `E`, and so is `B` beside it
 //! ```
 
-use super::analysis::{Analysis, Name};
+use super::analysis::Analysis;
 use super::syntax::Syntax;
 use super::{comments, kinds};
 use crate::Span;
@@ -44,10 +44,20 @@ pub(super) fn declarations(text: &str, syntax: &Syntax, analysis: &Analysis) -> 
         };
         last = Some((name.span, phrase, declares_all));
         let extent = if declares_all { phrase } else { name.span };
-        let kind = name.kind.unwrap_or_else(|| guess_kind(text, syntax, name, extent));
-        outline.push(Declaration { name: name.span, extent, kind, parent: None });
+        outline.push(Declaration {
+            name: name.span,
+            extent,
+            kind: NameKind::Variable,
+            parent: None,
+        });
     }
     link_parents(&mut outline);
+    for (index, name) in analysis.definitions().enumerate() {
+        let Declaration { extent, parent, .. } = outline[index];
+        let by_place = || kinds::member_of(outline[parent?].kind);
+        let guess = || kind_by_words(text, syntax, name.span, extent).or_else(by_place);
+        outline[index].kind = name.kind.unwrap_or_else(|| kinds::reconcile(guess(), name.nature));
+    }
     outline
 }
 
@@ -62,12 +72,11 @@ fn declaring_phrase(syntax: &Syntax, name: Span) -> Span {
 }
 
 /// Asks the rules from the name up to its declaration, and then the keywords before the name.
-fn guess_kind(text: &str, syntax: &Syntax, name: &Name, extent: Span) -> NameKind {
-    let phrases = syntax.enclosing(name.span).take_while(|phrase| extent.contains(phrase.span));
-    let before = syntax.tokens_in(Span::new(extent.start, name.span.start)).iter();
+fn kind_by_words(text: &str, syntax: &Syntax, name: Span, extent: Span) -> Option<NameKind> {
+    let phrases = syntax.enclosing(name).take_while(|phrase| extent.contains(phrase.span));
+    let before = syntax.tokens_in(Span::new(extent.start, name.start)).iter();
     let keywords = before.filter(|token| token.is_literal).map(|token| &text[token.span.range()]);
-    let guess = phrases.map(|phrase| phrase.rule).chain(keywords).find_map(kinds::suggested_by);
-    kinds::reconcile(guess, name.nature)
+    phrases.map(|phrase| phrase.rule).chain(keywords).find_map(kinds::suggested_by)
 }
 
 fn link_parents(outline: &mut [Declaration]) {
@@ -100,23 +109,28 @@ impl Declaration {
         let breaks =
             |from: u32, to: u32| text[from as usize..to as usize].matches('\n').take(2).count();
         let (start, end) = (self.extent.start, self.extent.end);
-        // What is said of a line is said of its first declaration, not of that one's parameters.
+        // Of the declarations in one line, what stands above is about the first, and what stands
+        // beside it about the last that is no part of another.
         let place = outline.partition_point(|other| other.name < self.name);
-        let earlier = outline[..place].iter().rev().find(|other| other.extent != self.extent);
-        if earlier
-            .is_some_and(|other| other.name.end <= start && breaks(other.name.end, start) == 0)
-        {
-            return String::new();
-        }
+        let shares_line = |other: &&Self| {
+            breaks(other.name.start.min(self.name.start), other.name.start.max(self.name.start))
+                == 0
+        };
+        let mut earlier = outline[..place].iter().rev().take_while(shares_line);
+        let is_first = earlier.all(|other| other.extent == self.extent);
+        let mut later = outline[place..].iter().take_while(shares_line);
+        let is_last = later.all(|other| self.extent.contains(other.extent))
+            && self.parent.is_none_or(|parent| !shares_line(&&outline[parent]));
         let all = &syntax.comments;
         let above = all[..all.partition_point(|comment| comment.span.end <= start)].last();
         let above = above.filter(|comment| {
             let line_before = text[comment.span.end as usize..start as usize].split('\n').next();
             let is_followed = line_before.is_some_and(|rest| !rest.trim().is_empty());
-            !comment.is_trailing && !is_followed && breaks(comment.span.end, start) <= 1
+            is_first && !comment.is_trailing && !is_followed && breaks(comment.span.end, start) <= 1
         });
         let beside = all.get(all.partition_point(|comment| comment.span.start < end));
-        let beside = beside.filter(|comment| breaks(self.name.end, comment.span.start) == 0);
+        let beside =
+            beside.filter(|comment| is_last && breaks(self.name.end, comment.span.start) == 0);
         above.or(beside).map(|it| comments::prose(&text[it.span.range()])).unwrap_or_default()
     }
 }

@@ -25,9 +25,10 @@ pub(super) fn folds(request: &Request<'_>) -> Answer {
     for (index, phrase) in syntax.phrases.iter().enumerate() {
         // A row of declarations has no token of its own, and would hide the fold of its first.
         let has_frame = phrase.owns_start || phrase.owns_end && index > 0;
-        if has_frame && !phrase.is_list {
-            let end_line = line(phrase.span.end) - u32::from(ends_in_lone_bracket(view, phrase));
-            fold(line(phrase.span.start), end_line, None);
+        // A phrase without a name may be no more than the rest of a long production.
+        let has_bracket = ends_in_lone_bracket(view, phrase);
+        if has_frame && !phrase.is_list && (has_bracket || !phrase.rule.is_empty()) {
+            fold(line(phrase.span.start), line(phrase.span.end) - u32::from(has_bracket), None);
         }
     }
     for comment in &syntax.comments {

@@ -86,7 +86,9 @@ pub(super) fn rename(session: &mut Session, task: &Task<'_>, parameters: &Value)
         return Err("the new name is empty".into());
     }
     let tried = try_out(session, task, &files, &definition);
-    for (path, tried) in &tried {
+    // An error at the definition explains what goes wrong in the other files.
+    let (own, others): (Vec<_>, Vec<_>) = tried.iter().partition(|it| *it.0 == definition.path);
+    for (path, tried) in own.into_iter().chain(others) {
         let before = session.project.analysis(path).unwrap_or_default();
         let meant = session.occurrences_in(path, &before, &definition);
         let place = if *path == view.path { String::new() } else { in_file(path) };
@@ -162,8 +164,7 @@ fn try_out(
         session.restore_text(task.editor, path);
     }
     // Even a cancelled request must leave the project as it found it.
-    let restored = session.update(&task.to_the_end(), &progress);
-    session.owe(restored);
+    session.update(&task.to_the_end(), &progress);
     tried
 }
 

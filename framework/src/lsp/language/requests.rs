@@ -68,7 +68,7 @@ impl Backend for Session {
 
     fn idle_interval(&self, editor: &Editor) -> Option<Duration> {
         let interval = SEARCH_INTERVAL.max(self.disk.search_time * SEARCH_SHARE);
-        (!editor.abilities().watches_files()).then_some(interval)
+        (self.project.has_imports() && !editor.abilities().watches_files()).then_some(interval)
     }
 
     fn check(&mut self, task: &Task<'_>, changes: Changes) -> Published {

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use gen_lsp_types as lsp;
+use serde_json::Value;
 
 use super::Description;
 use super::disk::{Disk, resolved};
@@ -45,6 +46,10 @@ pub(super) struct Session {
     pointing_into: HashMap<PathBuf, BTreeSet<PathBuf>>,
     /// Whether folders are being read for the first time.
     is_loading: bool,
+    /// Whether the disk has been searched since anything there may have changed unreported.
+    pub is_searched: bool,
+    /// The URI under which the editor has the messages of each file that has any.
+    shown_under: HashMap<PathBuf, String>,
 }
 
 impl Session {
@@ -73,48 +78,62 @@ impl Session {
             owed: BTreeSet::new(),
             pointing_into: HashMap::new(),
             is_loading: false,
+            is_searched: false,
+            shown_under: HashMap::new(),
         }
     }
 
     /// Takes in `changes`, and gives the messages of the files that they touch.
     pub(super) fn catch_up(&mut self, task: &Task<'_>, changes: Changes) -> Published {
-        let mut published = Published::new();
-        let mut must_search = changes.has_new_folders;
+        let mut has_new_members = changes.has_new_folders;
         if changes.has_new_folders {
             self.disk.set_folders(self.own_folders.iter().chain(&task.editor.folders));
             self.project.set_folders(&self.disk.folders());
         }
         for uri in changes.documents {
-            must_search |= self.follow_document(task.editor, &uri);
-            if !task.editor.documents.contains_key(&uri) {
-                published.insert(uri, Vec::new());
-            }
+            has_new_members |= self.follow_document(task.editor, &uri);
         }
-        self.is_loading |= must_search;
-        // An editor that watches no files has only these signs that the disk may have changed.
-        must_search |= !task.editor.abilities().watches_files()
-            && (changes.is_idle || !changes.saved.is_empty());
-        let mut changed = if must_search { self.disk.search() } else { Vec::new() };
+        self.is_loading |= has_new_members;
+        // An editor that watches no files gives only these signs that the disk may have changed.
+        let may_have_changed = changes.is_idle || !changes.saved.is_empty();
+        self.is_searched &=
+            !has_new_members && (task.editor.abilities().watches_files() || !may_have_changed);
+        if self.project.has_imports() {
+            self.search_disk();
+        }
         for path in changes.files.iter().map(|path| resolved(path)) {
-            changed.extend(self.disk.search_at(&path));
-            changed.push(path);
-        }
-        for path in changed.into_iter().filter(|path| !self.uris.contains_key(path)) {
-            self.project.read_again(&path, self.disk.is_member(&path));
-            self.views.get_mut().remove(&path);
+            let mut changed = self.disk.search_at(&path);
+            // A stamp may miss a change, and an import may name a file that is no member.
+            if self.disk.covers(&path) || self.project.analysis(&path).is_some() {
+                changed.push(path);
+            }
+            self.read_again(changed);
         }
 
         let progress = Progress::new(task, self.is_loading);
         let redone = self.update(task, &progress);
-        if !task.is_stale() {
-            self.is_loading = false;
-            let owed = std::mem::take(&mut self.owed);
-            published.extend(self.messages_after(task.editor, redone.into_iter().chain(owed)));
-        } else {
-            // Their messages may be those of a text that has been edited since.
-            self.owed.extend(redone);
+        self.owed.extend(redone);
+        // The messages may be those of a text that has been edited since.
+        if task.is_stale() {
+            return Published::new();
         }
-        published
+        self.is_loading = false;
+        self.owed_messages(task.editor)
+    }
+
+    /// Finds the members of the workspace, unless they are known.
+    pub(super) fn search_disk(&mut self) {
+        if !std::mem::replace(&mut self.is_searched, true) {
+            let changed = self.disk.search();
+            self.read_again(changed);
+        }
+    }
+
+    fn read_again(&mut self, changed: Vec<PathBuf>) {
+        for path in changed.into_iter().filter(|path| !self.uris.contains_key(path)) {
+            self.project.read_again(&path, self.disk.is_member(&path));
+            self.views.get_mut().remove(&path);
+        }
     }
 
     /// Has the project translate what has changed, and gives the files that it did.
@@ -124,11 +143,6 @@ impl Session {
             self.views.get_mut().remove(path);
         }
         redone
-    }
-
-    /// Has the messages of `files` sent at the next check.
-    pub(super) fn owe(&mut self, files: Vec<PathBuf>) {
-        self.owed.extend(files);
     }
 
     /// Follows the opening, editing or closing of a document. It says whether files with the
@@ -180,38 +194,40 @@ impl Session {
         }
     }
 
-    fn messages_after(
-        &mut self,
-        editor: &Editor,
-        redone: impl Iterator<Item = PathBuf>,
-    ) -> Published {
-        let mut files = BTreeSet::from_iter(redone);
+    fn owed_messages(&mut self, editor: &Editor) -> Published {
+        let mut files = std::mem::take(&mut self.owed);
         // A file that is not translated again may point at places that have moved.
         let pointing = files.iter().filter_map(|path| self.pointing_into.remove(path));
         files.append(&mut pointing.flatten().collect());
         let mut published = Published::new();
         for path in files {
-            let analysis = self.project.analysis(&path);
-            if analysis.as_ref().is_none_or(|analysis| !analysis.has_syntax_errors()) {
+            if self.project.analysis(&path).is_none_or(|analysis| !analysis.has_syntax_errors()) {
                 self.earlier.remove(&path);
             }
-            let is_shown = self.is_open(&path) || self.project.has_imports() && path.is_file();
-            let view = (analysis.filter(|analysis| is_shown && !analysis.diagnostics.is_empty()))
-                .and_then(|_| self.view(editor, &path));
-            let mut messages = Vec::new();
-            for diagnostic in view.iter().flat_map(|view| most_urgent(&view.analysis.diagnostics)) {
-                let labels = diagnostic.labels.iter();
-                let spots = labels.filter_map(|label| self.project.locate(&path, label.span));
-                for spot in spots.filter(|spot| spot.path != path) {
-                    self.pointing_into.entry(spot.path).or_default().insert(path.clone());
-                }
-                messages.extend(
-                    view.as_ref().map(|view| encode(self.message(editor, view, diagnostic))),
-                );
+            // The editor may spell the URI of an open file otherwise than the server does.
+            published.extend(self.shown_under.remove(&path).map(|uri| (uri, Vec::new())));
+            let messages = self.messages_of(editor, &path).unwrap_or_default();
+            if !messages.is_empty() {
+                self.shown_under.insert(path.clone(), self.uri_of(&path));
             }
-            published.insert(self.uri_of(&path), messages);
+            if !messages.is_empty() || self.is_open(&path) {
+                published.insert(self.uri_of(&path), messages);
+            }
         }
         published
+    }
+
+    fn messages_of(&mut self, editor: &Editor, path: &Path) -> Option<Vec<Value>> {
+        let is_shown = || self.is_open(path) || self.project.has_imports() && path.is_file();
+        self.project.analysis(path).filter(|it| !it.diagnostics.is_empty() && is_shown())?;
+        let view = self.view(editor, path)?;
+        let diagnostics = most_urgent(&view.analysis.diagnostics);
+        for label in diagnostics.iter().flat_map(|diagnostic| &diagnostic.labels) {
+            if let Some(spot) = self.project.locate(path, label.span).filter(|it| it.path != path) {
+                self.pointing_into.entry(spot.path).or_default().insert(path.to_owned());
+            }
+        }
+        Some(diagnostics.into_iter().map(|it| encode(self.message(editor, &view, it))).collect())
     }
 
     /// One of the diagnostics of `view`, as the protocol has it.

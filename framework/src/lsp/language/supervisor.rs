@@ -4,29 +4,22 @@
 //! If the worker ends before its time, a new one is told all that the editor has said so far: the
 //! handshake, the open documents and the requests that still wait. See also [`guard`].
 
-use std::collections::{BTreeSet, VecDeque};
 use std::io::{self, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use gen_lsp_types::{ErrorCodes, LspErrorCodes};
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::guard;
-use crate::lsp::message::{self, Failure, Message};
+use super::journal::Journal;
+use crate::lsp::message::Message;
+use crate::lsp::parent;
 use crate::lsp::server::status_of;
 use crate::lsp::transport::{Frame, read_frame, take_streams, write_frame};
-use crate::lsp::{Editor, parent};
 use crate::program::Status;
 
 /// Set in the environment of a worker.
 const WORKER: &str = "PLEACH_LSP_WORKER";
-/// The id of an `initialize` that the editor has had its answer to.
-const REPEATED: &str = "supervisor/initialize";
-/// After so many crashes in a row that no text explains, the server gives up.
-const MAX_UNEXPLAINED: u32 = 4;
-/// How many texts are remembered as banned.
-const MAX_BANNED: usize = 10_000;
 
 pub(super) fn is_worker() -> bool {
     std::env::var_os(WORKER).is_some()
@@ -38,7 +31,13 @@ pub(super) fn supervise() -> Option<Status> {
     let worker = start_worker(&sender).ok()?;
     Some(status_of(take_streams().and_then(|(input, output)| {
         forward(input, sender.clone(), Event::FromEditor)?;
-        let supervisor = Supervisor { output, sender, worker, record: Record::default() };
+        let supervisor = Supervisor {
+            output,
+            sender,
+            worker,
+            journal: Journal::default(),
+            has_editor_left: false,
+        };
         supervisor.run(&events)
     })))
 }
@@ -85,37 +84,8 @@ struct Supervisor {
     output: Box<dyn Write + Send>,
     sender: Sender<Event>,
     worker: Child,
-    record: Record,
-}
-
-/// What a new worker must be told, and what the last one has left behind.
-#[derive(Default)]
-struct Record {
-    /// The parameters of `initialize`.
-    handshake: Option<Value>,
-    editor: Editor,
-    waiting: Vec<Waiting>,
-    has_registered: bool,
-    is_shut_down: bool,
+    journal: Journal,
     has_editor_left: bool,
-    /// The files that have messages, and the progress that has begun and not ended.
-    faulty: BTreeSet<String>,
-    progress: Option<Value>,
-    /// The key of the text that a careful worker is on.
-    suspect: Option<String>,
-    has_given_up: bool,
-    banned: VecDeque<(String, Value)>,
-    unexplained: u32,
-    is_careful: bool,
-}
-
-/// A request that has no answer yet.
-struct Waiting {
-    id: Value,
-    method: String,
-    parameters: Value,
-    /// The editor's revision when it came.
-    revision: u64,
 }
 
 impl Supervisor {
@@ -144,7 +114,7 @@ impl Supervisor {
 
     /// The worker answers what waits, and ends at the end of its input.
     fn let_worker_finish(&mut self) {
-        self.record.has_editor_left = true;
+        self.has_editor_left = true;
         self.worker.stdin = None;
     }
 
@@ -153,49 +123,31 @@ impl Supervisor {
     }
 
     /// A worker that cannot be written to has ended, and its output will say so.
-    fn tell_worker(&mut self, body: &[u8]) {
+    fn tell_worker(&mut self, frame: &Frame) {
         if let Some(input) = &mut self.worker.stdin {
-            let _ = write_frame(input, body);
+            let _ = frame.write(input);
         }
     }
 
     fn hear_editor(&mut self, frame: &Frame) -> io::Result<()> {
-        let record = &mut self.record;
         match Message::decode(frame) {
-            _ if record.has_editor_left => return Ok(()),
-            Message::Faulty { id, failure } => {
-                // It goes through the worker if it can, so that answers keep their order.
-                if matches!(frame, Frame::Unmeasured) {
-                    return self.tell_editor(&message::response(id, Err(failure)));
-                }
-            }
+            _ if self.has_editor_left => {}
             Message::Request { id, method, parameters } => {
-                let is_handshake = method == "initialize" && record.handshake.is_none();
-                let process = parent::of_handshake(&parameters).filter(|_| is_handshake);
-                if is_handshake {
-                    (record.editor, record.handshake) =
-                        (Editor::new(&parameters), Some(parameters.clone()));
+                if method == "initialize" && !self.journal.has_handshake() {
+                    self.leave_with(parent::of_handshake(&parameters));
                 }
-                record.waiting.push(Waiting {
-                    id,
-                    method,
-                    parameters,
-                    revision: record.editor.revision,
-                });
-                self.leave_with(process);
+                self.journal.note_request(id, method, parameters);
             }
             Message::Notification { method, .. } if method == "exit" => self.let_worker_finish(),
             Message::Notification { method, parameters } => {
-                if record.handshake.is_some() {
-                    record.editor.hear(&method, &parameters);
-                    record.editor.take_changes();
+                if let Some(answer) = self.journal.note_notification(&method, &parameters) {
+                    self.tell_editor(&answer)?;
                 }
             }
-            Message::Response => return Ok(()),
+            // The worker answers what is faulty too, so that the answers keep their order.
+            Message::Response | Message::Faulty { .. } => {}
         }
-        if let Frame::Body(body) = frame {
-            self.tell_worker(body);
-        }
+        self.tell_worker(frame);
         Ok(())
     }
 
@@ -203,150 +155,39 @@ impl Supervisor {
     fn hear_worker(&mut self, frame: &Frame) -> io::Result<Option<Status>> {
         let Frame::Body(body) = frame else { return Ok(None) };
         let message: Value = serde_json::from_slice(body).unwrap_or_default();
-        let (record, parameters) = (&mut self.record, &message["params"]);
-        let key = parameters["key"].as_str().map(str::to_owned);
-        let mut is_for_editor = true;
-        match message["method"].as_str() {
-            Some(guard::LEAVES) if parameters["isFine"] == true => return Ok(Some(Status::Fine)),
-            Some(guard::LEAVES) => return Ok(Some(Status::Errors)),
-            Some(guard::IS_AT) => (record.suspect, is_for_editor) = (key, false),
-            Some(guard::GIVES_UP) => {
-                record.banned.extend(key.map(|key| (key, parameters["what"].clone())));
-                (record.has_given_up, is_for_editor) = (true, false);
-            }
-            Some("client/registerCapability") => {
-                is_for_editor = !std::mem::replace(&mut record.has_registered, true);
-            }
-            Some("$/progress") => {
-                let goes_on = parameters["value"]["kind"] != "end";
-                record.progress = goes_on.then(|| parameters["token"].clone());
-            }
-            Some("textDocument/publishDiagnostics") => {
-                let uri = parameters["uri"].as_str().unwrap_or_default();
-                match parameters["diagnostics"].get(0) {
-                    Some(_) => record.faulty.insert(uri.to_owned()),
-                    None => record.faulty.remove(uri),
-                };
-                record.unexplained = 0;
-            }
-            Some(_) => {}
-            None if message["id"] == REPEATED => is_for_editor = false,
-            None => {
-                let answered = record.waiting.iter().position(|it| it.id == message["id"]);
-                let method = answered.map(|place| record.waiting.remove(place).method);
-                record.is_shut_down |=
-                    method.is_some_and(|it| it == "shutdown") && message.get("result").is_some();
-            }
+        if message["method"] == guard::LEAVES {
+            let is_fine = message["params"]["isFine"] == true;
+            return Ok(Some(if is_fine { Status::Fine } else { Status::Errors }));
         }
-        if is_for_editor {
-            write_frame(&mut self.output, body)?;
+        if self.journal.note_worker(&message) {
+            frame.write(&mut self.output)?;
         }
         Ok(None)
     }
 
     /// It gives the exit status if there is to be no further worker.
     fn replace_worker(&mut self) -> io::Result<Option<Status>> {
-        // A helper may have closed the worker's output and left it running.
+        // Its output may have closed before the process has a status. If it has one, that stays.
         let _ = self.worker.kill();
         let ended = self.worker.wait()?;
-        let record = &mut self.record;
-        if record.is_shut_down || record.has_editor_left && record.handshake.is_none() {
-            return Ok(Some(if record.is_shut_down { Status::Fine } else { Status::Errors }));
+        if self.journal.is_shut_down {
+            return Ok(Some(Status::Fine));
         }
-        match (std::mem::take(&mut record.has_given_up), record.suspect.take()) {
-            (true, _) => {}
-            (false, Some(key)) => {
-                record.banned.push_back((key, format!("crashed on this text ({ended})").into()));
-            }
-            (false, None) => {
-                (record.is_careful, record.unexplained) = (true, record.unexplained + 1)
-            }
+        if self.has_editor_left && !self.journal.has_handshake() {
+            return Ok(Some(Status::Errors));
         }
-        if record.unexplained > MAX_UNEXPLAINED {
-            return Err(io::Error::other(format!(
-                "the translator's process keeps ending ({ended})"
-            )));
+        if !self.journal.note_end(ended) {
+            let reason = format!("the translator's process keeps ending ({ended})");
+            return Err(io::Error::other(reason));
         }
-        if record.banned.len() > MAX_BANNED {
-            record.banned.pop_front();
-        }
-        self.tidy_up()?;
+        self.journal.loose_ends().iter().try_for_each(|message| self.tell_editor(message))?;
         self.worker = start_worker(&self.sender)?;
-        for message in self.record.briefing() {
-            self.tell_worker(message.to_string().as_bytes());
+        for message in self.journal.briefing() {
+            self.tell_worker(&Frame::Body(message.to_string().into_bytes()));
         }
-        if self.record.has_editor_left {
+        if self.has_editor_left {
             self.let_worker_finish();
         }
         Ok(None)
-    }
-
-    /// Ends what the last worker began and the next one knows nothing of.
-    fn tidy_up(&mut self) -> io::Result<()> {
-        let record = &mut self.record;
-        let mut messages = Vec::new();
-        if let Some(token) = record.progress.take() {
-            let end = json!({ "token": token, "value": { "kind": "end" } });
-            messages.push(message::notification("$/progress", end));
-        }
-        for uri in std::mem::take(&mut record.faulty) {
-            if !record.editor.documents.contains_key(&uri) {
-                let cleared = json!({ "uri": uri, "diagnostics": [] });
-                messages.push(message::notification("textDocument/publishDiagnostics", cleared));
-            }
-        }
-        for request in std::mem::take(&mut record.waiting) {
-            let failure = match request.method.as_str() {
-                "initialize" | "shutdown" => None,
-                _ if request.revision != record.editor.revision => {
-                    Some(Failure::new(LspErrorCodes::ContentModified, "the text has changed since"))
-                }
-                // The request itself may be what ends the workers.
-                _ if record.unexplained > 1 => {
-                    Some(Failure::new(ErrorCodes::InternalError, "the translator's process ended"))
-                }
-                _ => None,
-            };
-            match failure {
-                Some(failure) => messages.push(message::response(request.id, Err(failure))),
-                None => record.waiting.push(request),
-            }
-        }
-        messages.iter().try_for_each(|message| self.tell_editor(message))
-    }
-}
-
-impl Record {
-    /// The messages that bring a new worker to where the last one was.
-    fn briefing(&self) -> Vec<Value> {
-        let Some(handshake) = &self.handshake else { return Vec::new() };
-        let banned = serde_json::Map::from_iter(self.banned.iter().cloned());
-        let folders =
-            self.editor.folders.iter().map(|it| json!({ "uri": crate::lsp::path_to_uri(it) }));
-        let handshake = json!({
-            "capabilities": handshake["capabilities"],
-            "workspaceFolders": Vec::from_iter(folders),
-            "initializationOptions": {
-                "timeLimit": handshake["initializationOptions"]["timeLimit"],
-                "worker": { "isCareful": self.is_careful, "banned": banned },
-            },
-        });
-        let (unanswered, others): (Vec<_>, Vec<_>) =
-            self.waiting.iter().partition(|request| request.method == "initialize");
-        let id = unanswered.first().map_or(REPEATED.into(), |request| request.id.clone());
-        let mut messages = vec![
-            message::request(id, "initialize", handshake),
-            message::notification("initialized", json!({})),
-        ];
-        messages.extend(self.editor.documents.values().map(|document| {
-            let crate::lsp::Document { uri, language, text, version, .. } = document;
-            let opened =
-                json!({ "uri": uri, "languageId": language, "version": version, "text": text });
-            message::notification("textDocument/didOpen", json!({ "textDocument": opened }))
-        }));
-        messages.extend(others.into_iter().map(|Waiting { id, method, parameters, .. }| {
-            message::request(id.clone(), method, parameters.clone())
-        }));
-        messages
     }
 }

@@ -91,6 +91,9 @@ fn flat(
 
 pub(super) fn in_workspace(session: &mut Session, task: &Task<'_>, parameters: &Value) -> Answer {
     let query: String = parameter(parameters, "/query")?;
+    // Nothing else has a language without imports look at the disk.
+    session.is_searched &= session.project.has_imports() || task.editor.abilities().watches_files();
+    session.search_disk();
     session.project.translate_all(task, &Progress::new(task, true));
     let files = session.project.files();
     let (query, mut found) = (query.trim().to_lowercase(), Vec::new());
