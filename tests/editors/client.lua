@@ -6,6 +6,8 @@
 local PATIENCE = 900 * 1000
 
 local client, status
+---@type string[]
+local progress = {}
 
 ---@param text string
 local function say(text)
@@ -28,14 +30,31 @@ local function find(text, skip)
   return #rows - 1, #rows[#rows]
 end
 
+--- Puts the cursor at `place`, and gives its position.
+---@param place string
+---@return { line: integer, character: integer }
+local function go_to(place)
+  local row, column = find(place:gsub('%^', '', 1), place:find('^', 1, true) - 1)
+  vim.api.nvim_win_set_cursor(0, { row + 1, column })
+  return vim.lsp.util.make_position_params(0, 'utf-16').position
+end
+
+--- The text of a range within one line of the current buffer.
+---@param range table
+---@return string
+local function text_in(range)
+  local line = vim.api.nvim_buf_get_lines(0, range.start.line, range.start.line + 1, true)[1]
+  local function byte(position) return vim.str_byteindex(line, position.character, true) end
+  return line:sub(byte(range.start) + 1, byte(range['end']))
+end
+
 ---@param method string
 ---@param place string?
 ---@param extra table?
 ---@return any result, table? failure
 local function ask(method, place, extra)
   if place then
-    local row, column = find(place:gsub('%^', '', 1), place:find('^', 1, true) - 1)
-    vim.api.nvim_win_set_cursor(0, { row + 1, column })
+    go_to(place)
   end
   local parameters = vim.tbl_extend('error', vim.lsp.util.make_position_params(0, 'utf-16'), extra or {})
   local answers = vim.lsp.buf_request_sync(0, 'textDocument/' .. method, parameters, PATIENCE)
@@ -148,6 +167,35 @@ function commands.complete(place)
   end
 end
 
+--- items PLACE: each completion with its kind, detail and documentation.
+function commands.items(place)
+  for _, item in ipairs(ask('completion', place) or {}) do
+    local kind = vim.lsp.protocol.CompletionItemKind[item.kind]
+    local notes = (item.detail and ' | ' .. item.detail or '') .. (item.documentation and ' | ' .. item.documentation or '')
+    say(item.label .. ' ' .. kind .. notes)
+  end
+end
+
+--- Applies a `WorkspaceEdit`, and prints the lines that change; those of other files with their names.
+---@param edit table
+local function apply(edit)
+  local uris = vim.tbl_keys(edit.changes)
+  table.sort(uris)
+  for _, uri in ipairs(uris) do
+    local buffer = vim.uri_to_bufnr(uri)
+    vim.fn.bufload(buffer)
+    vim.lsp.buf_attach_client(buffer, client)
+    local before = vim.api.nvim_buf_get_lines(buffer, 0, -1, false)
+    vim.lsp.util.apply_text_edits(edit.changes[uri], buffer, 'utf-16')
+    local name = vim.fn.fnamemodify(vim.uri_to_fname(uri), ':.') .. ':'
+    for row, line in ipairs(vim.api.nvim_buf_get_lines(buffer, 0, -1, false)) do
+      if line ~= before[row] then
+        say((buffer == vim.api.nvim_get_current_buf() and '' or name) .. row .. ': ' .. vim.trim(line))
+      end
+    end
+  end
+end
+
 --- rename PLACE -> NAME: prints the lines that change, or the refusal.
 function commands.rename(argument)
   local place, name = argument:match('^(.-) %-> ?(.*)$')
@@ -155,13 +203,127 @@ function commands.rename(argument)
   if failure then
     return say('refused: ' .. failure.message)
   end
-  local before = vim.split(buffer_text(), '\n')
-  vim.lsp.util.apply_workspace_edit(edit, 'utf-16')
-  for row, line in ipairs(vim.split(buffer_text(), '\n')) do
-    if line ~= before[row] then
-      say(row .. ': ' .. vim.trim(line))
+  apply(edit)
+end
+
+--- fix PLACE: lists the quick fixes, and applies the first.
+function commands.fix(place)
+  local cursor = go_to(place)
+  local range = { start = cursor, ['end'] = cursor }
+  local actions = ask('codeAction', nil, { range = range, context = { diagnostics = {} } }) or {}
+  for _, action in ipairs(actions) do
+    say(action.title)
+  end
+  if actions[1] then
+    apply(actions[1].edit)
+  end
+end
+
+--- format: prints the buffer afterwards, or the refusal.
+function commands.format()
+  local edits, failure = ask('formatting', nil, { options = { tabSize = 2, insertSpaces = true } })
+  if failure then
+    return say('refused: ' .. failure.message)
+  elseif edits and edits[1] then
+    vim.lsp.util.apply_text_edits(edits, vim.api.nvim_get_current_buf(), 'utf-16')
+    say(buffer_text())
+  end
+end
+
+--- outline
+function commands.outline()
+  local function list(symbols, indentation)
+    for _, symbol in ipairs(symbols or {}) do
+      local lines = symbol.range.start.line + 1 .. '-' .. symbol.range['end'].line + 1
+      say(indentation .. symbol.name .. ' ' .. vim.lsp.protocol.SymbolKind[symbol.kind] .. ' ' .. lines)
+      list(symbol.children, indentation .. '  ')
     end
   end
+  list(ask('documentSymbol'), '')
+end
+
+--- search QUERY: the symbols of the workspace.
+function commands.search(query)
+  local answers = vim.lsp.buf_request_sync(0, 'workspace/symbol', { query = query }, PATIENCE)
+  for _, symbol in ipairs(answers[client].result) do
+    say(located(symbol.location))
+  end
+end
+
+--- colours PLACE: the semantic tokens of that line.
+function commands.colours(place)
+  local wanted, data = go_to(place).line, ask('semanticTokens/full').data
+  local legend = vim.lsp.get_client_by_id(client).server_capabilities.semanticTokensProvider.legend
+  local row, column, shown = 0, 0, {}
+  for first = 1, #data, 5 do
+    local down, right, length, type, modifiers = unpack(data, first, first + 4)
+    row, column = row + down, (down == 0 and column or 0) + right
+    if row == wanted then
+      local names = { legend.tokenTypes[type + 1] }
+      for place_of_bit, modifier in ipairs(legend.tokenModifiers) do
+        names[#names + 1] = bit.band(modifiers, 2 ^ (place_of_bit - 1)) ~= 0 and modifier or nil
+      end
+      local range = { start = { line = row, character = column }, ['end'] = { line = row, character = column + length } }
+      shown[#shown + 1] = text_in(range) .. ':' .. table.concat(names, '+')
+    end
+  end
+  say(table.concat(shown, ' '))
+end
+
+--- folds
+function commands.folds()
+  say(table.concat(vim.tbl_map(function(fold)
+    return fold.startLine + 1 .. '-' .. fold.endLine + 1 .. (fold.kind and ':' .. fold.kind or '')
+  end, ask('foldingRange')), ' '))
+end
+
+--- select PLACE: the ever wider selections, as long as they stay on its line.
+function commands.select(place)
+  local selection = ask('selectionRange', nil, { positions = { go_to(place) } })[1]
+  while selection and selection.range.start.line == selection.range['end'].line do
+    say(text_in(selection.range))
+    selection = selection.parent
+  end
+end
+
+--- links
+function commands.links()
+  for _, link in ipairs(ask('documentLink')) do
+    say(text_in(link.range) .. ' ' .. vim.fn.fnamemodify(vim.uri_to_fname(link.target), ':.'))
+  end
+end
+
+--- hints
+function commands.hints()
+  local all = { start = { line = 0, character = 0 }, ['end'] = { line = 100000, character = 0 } }
+  for _, hint in ipairs(ask('inlayHint', nil, { range = all })) do
+    local before = text_in({ start = { line = hint.position.line, character = 0 }, ['end'] = hint.position })
+    say(vim.trim(before) .. '«' .. hint.label .. '»')
+  end
+end
+
+--- save
+function commands.save()
+  vim.cmd('silent write')
+end
+
+--- shell COMMAND: changes files behind the editor's back.
+function commands.shell(command)
+  vim.fn.system(command)
+end
+
+--- await TEXT: waits until a diagnostic says TEXT or, after `no `, until none does.
+function commands.await(argument)
+  local text = argument:gsub('^no ', '')
+  local function says_it(diagnostic) return diagnostic.message:find(text, 1, true) ~= nil end
+  local function is_so() return (#vim.tbl_filter(says_it, vim.diagnostic.get()) > 0) == (text == argument) end
+  assert(vim.wait(PATIENCE, is_so, 20), 'it never came to that')
+end
+
+--- progress: how the first piece of work began and ended.
+function commands.progress()
+  ask('hover')
+  say(table.concat(progress, ' '))
 end
 
 local function main()
@@ -174,6 +336,13 @@ local function main()
     root_dir = vim.fn.getcwd(),
     capabilities = capabilities,
     flags = { debounce_text_changes = 0 },
+    handlers = {
+      ['$/progress'] = function(_, report)
+        if report.value.kind ~= 'report' and #progress < 2 then
+          progress[#progress + 1] = report.value.title or report.value.kind
+        end
+      end,
+    },
     on_exit = function(code) status = code end,
   })
   vim.wait(PATIENCE, function() return status or vim.lsp.get_client_by_id(client).initialized end)

@@ -1,5 +1,7 @@
 //! The two language servers: through Neovim, and message by message where no editor would do so.
 
+mod serving;
+
 use std::io::Write;
 use std::process::Command;
 
@@ -27,7 +29,7 @@ macro_rules! through_neovim {
     )*};
 }
 
-through_neovim!(specification, notations, oberon0, built, plugin);
+through_neovim!(specification, notations, oberon0, built, plugin, refactoring, set_up, workspace);
 
 /// What `pleach lsp` sends in answer to `messages`, and its exit status.
 fn converse(messages: &[String]) -> (Vec<Value>, i32) {

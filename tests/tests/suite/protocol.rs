@@ -143,9 +143,8 @@ fn an_editor_gets_only_what_it_understands() {
         let [plain, rich] = [json!({}), able.clone()].map(|capabilities| {
             server.converse(capabilities, open("file:///a.pleach", server.duplicate))
         });
-        assert!(!plain[0]["result"]["capabilities"]["renameProvider"].is_object());
-        let renames = &rich[0]["result"]["capabilities"]["renameProvider"];
-        assert!(renames.is_null() || *renames == json!({ "prepareProvider": true }));
+        assert_eq!(plain[0]["result"]["capabilities"]["renameProvider"], true);
+        assert_eq!(rich[0]["result"]["capabilities"]["renameProvider"]["prepareProvider"], true);
         let [plain, rich] = [&plain, &rich].map(|all| &all[1]["params"]["diagnostics"][0]);
         assert!(plain.get("relatedInformation").is_none());
         let related = rich["relatedInformation"][0]["message"].as_str().unwrap();
