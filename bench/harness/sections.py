@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from . import inputs
+from . import editor, inputs
 from .process import Clock, Command, Cost, Failure, Piped, compare, measure, output, progress
-from .workshop import BLOCKS, ML, OBERON0, SHARED, Workshop
+from .workshop import BLOCKS, ML, OBERON0, ROOT, SHARED, Workshop
 
 PROCEDURES = 500
 ML_UNITS = 1_000
@@ -188,6 +188,17 @@ def size(shop: Workshop) -> str:
     return table("Generated code", "One build each, with the framework already in the cache.", head, rows)
 
 
+def server(shop: Workshop) -> str:
+    title, folder = "The language server", os.environ.get("GOOGLEAPIS")
+    if not folder:
+        return f"### {title}\n\nNot measured: GOOGLEAPIS must name a checkout of googleapis/googleapis."
+    program = shop.folder / "protobuf-server"
+    progress("building the protobuf language server")
+    output([shop.pleach, "build", ROOT / "examples" / "protobuf" / "protobuf.pleach", "--lsp", "-o", program])
+    note = "The protobuf example with googleapis as its root folder, and then with every file open. Wall-clock time."
+    return table(title, note, ["what", "measured", "of the first load"], editor.rows(program, Path(folder).resolve()))
+
+
 ALL: dict[str, Callable[[Workshop], str]] = {
-    section.__name__: section for section in (blocks, scaling, phases, check, edits, size)
+    section.__name__: section for section in (blocks, scaling, phases, check, edits, size, server)
 }

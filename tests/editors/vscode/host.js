@@ -97,6 +97,7 @@ const api = {
   DocumentSymbol: record("name", "detail", "kind", "range", "selectionRange"),
   SemanticTokens: record("data"),
   CancellationError: Error,
+  Disposable: record("dispose"),
   CancellationTokenSource: class {
     token = token;
     cancel() {}

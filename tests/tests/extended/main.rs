@@ -5,3 +5,4 @@ mod many_files;
 mod ml;
 mod projects;
 mod released;
+mod vscode;
