@@ -77,7 +77,7 @@ impl Wording<'_> {
         match self.names.get(token.terminal as usize).filter(|_| token.terminal != STRAY) {
             None => describe_stray(text),
             Some(name) if text.is_empty() && name.starts_with('`') => format!("implied {name}"),
-            Some(&name) if text.is_empty() => name.to_owned(),
+            Some(name) if text.is_empty() => without_article(name).to_owned(),
             Some(name) if name.starts_with('`') => quote(text),
             Some(name) => {
                 let plain = name.split_once(WITH_NO_SPACE).map_or(*name, |(plain, _)| plain);

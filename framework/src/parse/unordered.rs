@@ -40,13 +40,11 @@ impl Groups {
         if start == 0 {
             self.open.push(Vec::new());
         }
-        let Some(seen) = self.open.last_mut().filter(|_| !production.is(Production::REPEATABLE))
-        else {
-            return;
-        };
+        let Some(seen) = self.open.last_mut() else { return };
         let span = phrase.span(start..phrase.frames.len());
         match seen.iter().find(|known| known.0 == member) {
             None => seen.push((member, span)),
+            Some(_) if production.is(Production::REPEATABLE) => {}
             Some(&(_, first)) => {
                 let message = format!("{} is repeated", title(table, id));
                 let error = Diagnostic::error(span, message).code("syntax");
