@@ -1,10 +1,12 @@
 //! Bottom-up parsers on seeded random grammars, against independent oracles.
 
 mod canonical;
+mod contextual;
 mod earley;
 mod generated;
 mod grammar;
 mod repair;
+mod unordered;
 
 use fastrand::Rng;
 use pleach_framework::{Diagnostic, Source};

@@ -15,7 +15,7 @@ use crate::bnf::{ProductionId, Symbol, TerminalId};
 /// The steps that the search for an ambiguous phrase may take for one report, and for all.
 const SEARCH_WORK: usize = 60_000;
 const TOTAL_SEARCH_WORK: usize = 400_000;
-/// What each report may take once the total is spent.
+/// What each report may take once the total is spent, and each search for a hidden ambiguity.
 const LATE_SEARCH_WORK: usize = 2_000;
 /// How many conflicts are reported; the last report counts the others.
 const MOST_REPORTS: usize = 100;
@@ -73,14 +73,14 @@ impl Reporter<'_> {
         let (&nearest, others) = nearest_first.split_first().expect("a group has a conflict");
         let terminals = [&nearest].into_iter().chain(group).map(|it| it.choices.terminal);
         let headline = describe(grammar, nearest, &terminals.collect());
-        let (report, is_ambiguous) = self.explain(headline, nearest);
+        let (report, is_ambiguous) = self.explain(headline, nearest, SEARCH_WORK);
         let mut reports = vec![report];
         let mut tried = vec![&nearest.choices];
         for &other in others.iter().filter(|_| !is_ambiguous) {
             if tried.len() <= MOST_TRIED && !tried.contains(&&other.choices) {
                 tried.push(&other.choices);
                 let headline = describe(grammar, other, &IndexSet::from([other.choices.terminal]));
-                if let (report, true) = self.explain(headline, other) {
+                if let (report, true) = self.explain(headline, other, LATE_SEARCH_WORK) {
                     reports.push(report);
                     break;
                 }
@@ -89,9 +89,14 @@ impl Reporter<'_> {
         reports
     }
 
-    /// `headline` with an example, and whether that is ambiguous.
-    fn explain(&mut self, headline: Diagnostic, conflict: &Conflict) -> (Diagnostic, bool) {
-        let granted = self.work_left.clamp(LATE_SEARCH_WORK, SEARCH_WORK);
+    /// `headline` with an example, and whether `most_work` steps show that it is ambiguous.
+    fn explain(
+        &mut self,
+        headline: Diagnostic,
+        conflict: &Conflict,
+        most_work: usize,
+    ) -> (Diagnostic, bool) {
+        let granted = self.work_left.clamp(LATE_SEARCH_WORK, most_work);
         let mut budget = granted;
         let explained = explain(headline, self.automaton, self.finder, conflict, &mut budget);
         self.work_left = self.work_left.saturating_sub(granted - budget);
