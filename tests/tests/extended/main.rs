@@ -4,5 +4,6 @@ mod cache;
 mod many_files;
 mod ml;
 mod projects;
+mod python;
 mod released;
 mod vscode;

@@ -14,6 +14,7 @@ mod limits;
 mod parser;
 mod pitfalls;
 mod protocol;
+mod python;
 mod saved;
 mod scanner;
 mod topdown;
