@@ -18,6 +18,7 @@ mod tree;
 mod visitor;
 mod writer;
 
+use pleach_spec::attribute::Places;
 use pleach_spec::attribute::interface::Interface;
 use pleach_spec::model::Spec;
 use pleach_spec::{Engine, Language, Plan, PlanAdditions, Planned};
@@ -50,6 +51,8 @@ fn modules(spec: &Language, plan: &Plan, additions: &PlanAdditions) -> Vec<Gener
         Engine::TopDown(parser) => files.extend(top_down::generate(spec, parser, &layout)),
     }
     let interface = Interface::of(&plan.evaluation.grammar, &spec.helpers);
+    let places = Places::find(&spec.attribution, &plan.syntax.tree);
+    let layout = layout.with_places(&places);
     files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
     if spec.has_language_server {
         serving::describe_grammar(plan, &mut files);

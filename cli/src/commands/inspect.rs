@@ -53,7 +53,9 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
         text = match (view, spec.grammar.algorithm) {
             (View::Visits, _) => {
                 let plan = spec.plan(arguments.strategy(), diagnostics)?;
-                visits::show(&plan.syntax.tree, &plan.evaluation)
+                let places =
+                    pleach_spec::attribute::Places::find(&spec.attribution, &plan.syntax.tree);
+                visits::show(&places.tree, &plan.evaluation)
             }
             (View::States, _) => spec.show_states(diagnostics)?,
             (_, Algorithm::Peg | Algorithm::Ll) => show_top_down(view, spec, diagnostics)?,

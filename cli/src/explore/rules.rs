@@ -20,6 +20,7 @@ pub(super) struct Rules<'a> {
     sources: &'a Sources,
     plan: &'a Plan,
     grammar: &'a AttributeGrammar,
+    places: pleach_spec::attribute::Places,
     /// For each production, all that it can see, sorted. The page knows a slot by its place here.
     slots: Vec<Vec<Slot>>,
     /// Each `+=` statement, with the name of its attribute.
@@ -46,7 +47,8 @@ impl<'a> Rules<'a> {
             _ => None,
         });
         let (slots, additions) = (slots.collect(), additions.collect());
-        Rules { spec, sources, plan, grammar, slots, additions }
+        let places = pleach_spec::attribute::Places::find(&spec.attribution, &plan.syntax.tree);
+        Rules { spec, sources, plan, grammar, places, slots, additions }
     }
 
     /// For each production, the number of each slot by the name that the records give it.
@@ -99,8 +101,7 @@ impl<'a> Rules<'a> {
     }
 
     fn rule(&self, id: ProductionId) -> Json {
-        let (rule, production) =
-            (&self.grammar.rules[id], self.plan.syntax.tree.productions.get(id));
+        let (rule, production) = (&self.grammar.rules[id], self.places.tree.productions.get(id));
         let children = rule.children.iter().map(|child| {
             json!({
                 "name": child.name,

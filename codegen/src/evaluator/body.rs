@@ -82,8 +82,7 @@ impl<'a> Generator<'a> {
             (ChildSource::Root, _) => site.syntax.clone(),
             (ChildSource::Computed(tree), _) => self.owned(site, Slot::Local(tree)),
             (ChildSource::Field(field), count) => {
-                let place =
-                    format!("{}.{}", site.fields, self.layout.field_name(site.production, field));
+                let place = self.layout.field_of(&site.fields, site.production, field);
                 match count {
                     Count::One => format!("&{place}"),
                     Count::Optional => format!("{place}.as_slice()"),
@@ -245,10 +244,9 @@ impl<'a> Generator<'a> {
                 }
                 Piece::Index => (self.names.index.clone(), None),
                 Piece::Syntax => (site.syntax.clone(), None),
-                Piece::Field(field) => (
-                    format!("{}.{}", site.fields, self.layout.field_name(site.production, field)),
-                    None,
-                ),
+                Piece::Field(field) => {
+                    (self.layout.field_of(&site.fields, site.production, field), None)
+                }
                 Piece::Keep(ref ty) => (self.keeper(&site.evaluator, ty), None),
                 Piece::Publish(symbol) => {
                     (format!("{}.{}.insert", site.evaluator, self.names.directory(symbol)), None)

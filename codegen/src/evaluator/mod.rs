@@ -257,7 +257,7 @@ impl<'a> Generator<'a> {
         self.out
             .line("#[allow(non_camel_case_types, missing_docs, clippy::upper_case_acronyms)]")
             .open("pub mod nodes {");
-        for symbol in self.layout.tree.symbols.indices() {
+        for symbol in self.layout.tree.symbols.indices().filter(|&it| !self.layout.is_token(it)) {
             let alias = &self.grammar.symbols[symbol].alias;
             self.out.line(format!(
                 "pub type {alias}<'t> = super::{};",

@@ -1,10 +1,12 @@
 //! The Rust names and shapes of the tree's types.
 
 mod names;
+mod places;
 mod storage;
 
 use index_vec::{IndexVec, index_vec};
 use indexmap::IndexMap;
+use pleach_spec::attribute::Places;
 use pleach_spec::model::TokenValue;
 use pleach_spec::tree::{Count, FieldKind, ProductionId, SymbolId, TreeGrammar};
 
@@ -17,6 +19,8 @@ pub(crate) use storage::{Storage, value_borrows, value_size};
 /// a marker is a `pf::Span`. Every symbol's type is `Copy`.
 pub(crate) struct Layout<'a> {
     pub(crate) tree: &'a TreeGrammar,
+    /// The further symbols that an evaluator sees, which have no types of their own.
+    places: Option<&'a Places>,
     symbols: IndexVec<SymbolId, SymbolNames>,
     productions: IndexVec<ProductionId, ProductionNames>,
     decisions: storage::Decisions,
@@ -51,6 +55,7 @@ impl<'a> Layout<'a> {
             .collect();
         let mut layout = Layout {
             tree,
+            places: None,
             symbols,
             productions: index_vec![ProductionNames::default(); tree.productions.len()],
             decisions: storage::decide(tree),
@@ -128,6 +133,9 @@ impl<'a> Layout<'a> {
 
     /// `tree::Expr<'t>`, or `tree::Def` if it borrows nothing.
     pub(crate) fn symbol_type(&self, symbol: SymbolId) -> String {
+        if let Some(ty) = self.type_at_place(symbol) {
+            return ty;
+        }
         format!("tree::{}{}", self.symbol_name(symbol), self.symbol_lifetime(symbol))
     }
 
@@ -157,6 +165,9 @@ impl<'a> Layout<'a> {
 
     /// `tree::expr::Add<'t>`, or the symbol's type for a struct.
     pub(crate) fn production_type(&self, production: ProductionId) -> String {
+        let Some(production) = self.original(production) else {
+            return self.symbol_type(self.tree.productions[production].symbol);
+        };
         let symbol = self.tree.productions[production].symbol;
         if self.storage(symbol) != Storage::Enum {
             return self.symbol_type(symbol);
@@ -166,6 +177,7 @@ impl<'a> Layout<'a> {
 
     /// `tree::Expr::Add`, or nothing if the symbol is a struct.
     pub(crate) fn variant(&self, production: ProductionId) -> Option<String> {
+        let production = self.original(production)?;
         let symbol = self.tree.productions[production].symbol;
         let (outer, inner) = (self.symbol_name(symbol), self.production_name(production));
         (self.storage(symbol) == Storage::Enum).then(|| format!("tree::{outer}::{inner}"))

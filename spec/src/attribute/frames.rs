@@ -264,6 +264,10 @@ impl<'a> Lowering<'a> {
 
     fn add_instances(&mut self, statements: &'a [Statement], provenance: Provenance, scope: Scope) {
         for statement in statements {
+            if let Some((child, roles)) = statement.child_roles() {
+                self.check_child_roles(child, roles, scope);
+                continue;
+            }
             if let StatementKind::Stretch { from, to, roles } = &statement.kind {
                 self.add_stretch(from, to, roles, scope);
                 continue;
@@ -352,9 +356,13 @@ impl<'a> Lowering<'a> {
             parts.push(((place, 2, 0, 0), Part::Computed(name, symbol)));
         }
         for (index, field) in self.fields(production).iter().enumerate() {
-            let part = match field.kind {
-                FieldKind::Marker => Part::Event(Event::Marker(index)),
-                FieldKind::Node(symbol) if !moved.contains(&index) => {
+            let symbol = match field.kind {
+                FieldKind::Node(symbol) => Some(symbol).filter(|_| !moved.contains(&index)),
+                _ => self.places.symbol_at(production, index),
+            };
+            let part = match (&field.kind, symbol) {
+                (FieldKind::Marker, _) => Part::Event(Event::Marker(index)),
+                (_, Some(symbol)) => {
                     let Field { name, count, span, .. } = field.clone();
                     Part::Child(Child {
                         name,

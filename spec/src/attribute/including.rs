@@ -139,6 +139,9 @@ impl Lowering<'_> {
         if sought.owner == owner_of(symbol) {
             return Some(reference);
         }
+        if !self.can_refer_as(symbol, sought.owner, span) {
+            return None;
+        }
         let (ty, role) = (self.reference_type(sought.owner), self.reference_name(sought.owner));
         let local = Slot::Local(self.add_local(production, "role", ty));
         let converted =

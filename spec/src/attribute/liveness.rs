@@ -126,7 +126,11 @@ impl Lowering<'_> {
         let is_made = |symbol: &_| {
             self.own_references.get(symbol).is_some_and(|id| live.attributes.contains(id))
         };
-        self.owners.players(owner).filter(is_made).collect()
+        // The symbols of places build on a symbol too, but a reference to that leads to it alone.
+        match self.owners.all[owner].symbol {
+            Some(symbol) => [symbol].into_iter().filter(is_made).collect(),
+            None => self.owners.players(owner).filter(is_made).collect(),
+        }
     }
 
     /// The attributes of `owner` that are read through references, with each player's own.

@@ -2,6 +2,7 @@
 //!
 //! | step | does |
 //! | --- | --- |
+//! | `places` | gives a symbol of its own to each child that plays a role at one place |
 //! | `owners`, `declare` | resolves symbols, roles, attributes and chains |
 //! | `frames` | lays out each production: children, stretches, and the statements it gets |
 //! | `goals`, `precedence`, `statements`, `expression` | picks the computation for each value and finds what it reads |
@@ -27,6 +28,7 @@ mod library_uses;
 mod liveness;
 mod owners;
 mod ownership;
+mod places;
 mod plain;
 mod precedence;
 mod rust;
@@ -45,6 +47,8 @@ use rustc_hash::FxHashMap;
 
 #[doc(hidden)]
 pub use library_uses::ROLE_COMMENT;
+#[doc(hidden)]
+pub use places::Places;
 pub use plain::*;
 pub use rust::{identifier, place_getter, plain_identifier};
 
@@ -75,7 +79,11 @@ pub fn lower(
 
 fn run(spec: &Spec, tree: &TreeGrammar, diagnostics: &mut Diagnostics) -> Option<AttributeGrammar> {
     let errors = diagnostics.error_count();
-    let mut lowering = Lowering::new(spec, tree, diagnostics);
+    let places = Places::find(&spec.attribution, tree);
+    let completed = places.complete(&spec.attribution);
+    let completed = completed.map(|attribution| Spec { attribution, ..spec.clone() });
+    let (spec, tree) = (completed.as_ref().unwrap_or(spec), &places.tree);
+    let mut lowering = Lowering::new(spec, &places, diagnostics);
     lowering.blaming_uses(None, |lowering| {
         lowering.declare();
         lowering.lay_out_productions();
@@ -109,6 +117,7 @@ fn run(spec: &Spec, tree: &TreeGrammar, diagnostics: &mut Diagnostics) -> Option
 struct Lowering<'a> {
     spec: &'a Spec,
     tree: &'a TreeGrammar,
+    places: &'a Places,
     diagnostics: &'a mut Diagnostics,
     owners: owners::Owners<'a>,
     library: library_uses::LibraryUses,
@@ -126,8 +135,9 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(spec: &'a Spec, tree: &'a TreeGrammar, diagnostics: &'a mut Diagnostics) -> Self {
-        let owners = owners::Owners::new(&spec.attribution, tree, diagnostics);
+    fn new(spec: &'a Spec, places: &'a Places, diagnostics: &'a mut Diagnostics) -> Self {
+        let tree = &places.tree;
+        let owners = owners::Owners::new(&spec.attribution, places, diagnostics);
         let mut helpers = rust::Helpers::default();
         for fault in spec.helpers.iter().filter_map(|code| helpers.scan(code).err()) {
             diagnostics.push(*fault);
@@ -135,6 +145,7 @@ impl<'a> Lowering<'a> {
         let mut lowering = Lowering {
             spec,
             tree,
+            places,
             diagnostics,
             owners,
             library: Default::default(),
@@ -150,8 +161,8 @@ impl<'a> Lowering<'a> {
             own_references: IndexMap::new(),
         };
         // Were a recursive root to play the root's role, its inner nodes would play it too.
-        let root =
-            if frames::is_recursive_root(spec, tree) { lowering.grammar.top } else { tree.root };
+        let is_recursive = frames::is_recursive_root(spec, tree) || places.has_view_of(tree.root);
+        let root = if is_recursive { lowering.grammar.top } else { tree.root };
         lowering.owners.close(root, lowering.diagnostics);
         lowering.library = library_uses::LibraryUses::new(&spec.attribution, &lowering.owners);
         lowering

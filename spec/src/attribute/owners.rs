@@ -5,6 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::places::Places;
 use super::plain::OwnerId;
 use super::rust::plain_identifier;
 use crate::model::{Attribution, Block, Name, ROOT_ROLE, RoleDecl, RoleUse, Subject, library_name};
@@ -45,9 +46,11 @@ pub(super) fn owner_of(symbol: SymbolId) -> OwnerId {
 impl<'a> Owners<'a> {
     pub(super) fn new(
         attribution: &'a Attribution,
-        tree: &TreeGrammar,
+        places: &Places,
         diagnostics: &mut Diagnostics,
     ) -> Self {
+        let tree = &places.tree;
+        let is_original = |id: &ProductionId| places.original_production(*id) == Some(*id);
         let mut owners = Owners {
             all: IndexVec::new(),
             by_name: IndexMap::new(),
@@ -57,8 +60,9 @@ impl<'a> Owners<'a> {
             root_role: OwnerId::new(0),
             symbols_of_productions: FxHashMap::from_iter(
                 tree.productions
-                    .iter()
-                    .map(|production| (production.name.clone(), owner_of(production.symbol))),
+                    .iter_enumerated()
+                    .filter(|(id, _)| is_original(id))
+                    .map(|(_, production)| (production.name.clone(), owner_of(production.symbol))),
             ),
         };
         for (id, symbol) in tree.symbols.iter_enumerated() {
@@ -75,7 +79,9 @@ impl<'a> Owners<'a> {
         for role in &attribution.roles {
             owners.declare_role(role, diagnostics);
         }
-        let productions = productions_by_name(tree);
+        let mut productions = productions_by_name(tree);
+        productions.values_mut().for_each(|namesakes| namesakes.retain(is_original));
+        productions.retain(|_, namesakes| !namesakes.is_empty());
         owners.find_rules_with_attributes(attribution, tree, &productions);
         for owner in attribution.attributes.iter().map(|it| &it.owner) {
             let Name { text, span } = owner;
@@ -94,7 +100,27 @@ impl<'a> Owners<'a> {
         for block in &attribution.blocks {
             owners.attach(block, tree, &productions, diagnostics);
         }
+        owners.extend_to_places(places);
         owners
+    }
+
+    /// Lets the symbol of a place, and each of its productions, have all that its original has.
+    fn extend_to_places(&mut self, places: &Places) {
+        for (symbol, declared) in places.tree.symbols.iter_enumerated() {
+            let original = places.original_symbol(symbol);
+            if original == symbol {
+                continue;
+            }
+            // Coming first, its steps on a chain lie inside those of the place's roles.
+            self.all[owner_of(symbol)].direct.insert(0, (owner_of(original), None));
+            let originals = &places.tree.symbols[original].productions;
+            for (&copy, original) in declared.productions.iter().zip(originals) {
+                let blocks = self.production_blocks.get(original).cloned().unwrap_or_default();
+                self.production_blocks.entry(copy).or_default().extend(blocks);
+                let role = self.production_roles.get(original).copied();
+                self.production_roles.extend(role.map(|role| (copy, role)));
+            }
+        }
     }
 
     /// Finds whose attributes the blocks of rules declare, where the rule's name alone does not tell.

@@ -15,7 +15,8 @@ impl<'a> Lowering<'a> {
         let above = if scope.element.is_some() { 0 } else { 2 };
         match scope.origin {
             None => 5,
-            Some(origin) if origin == symbol => above + 1,
+            // That is the symbol itself or, at a place with its own roles, the one written there.
+            Some(origin) if self.owners.all[origin].symbol.is_some() => above + 1,
             Some(origin) if self.owners.plays(symbol, origin) && scope.region == 0 => above,
             Some(_) => 4,
         }

@@ -203,6 +203,18 @@ pub struct Statement {
 }
 
 impl Statement {
+    /// The child and the roles of `child is Role;`, which is a stretch whose ends are one word.
+    pub(crate) fn child_roles(&self) -> Option<(&Name, &[RoleUse])> {
+        match &self.kind {
+            StatementKind::Stretch { from, to, roles }
+                if from.span == to.span && from.text == to.text =>
+            {
+                Some((from, roles))
+            }
+            _ => None,
+        }
+    }
+
     /// Whether it stands in `later { … }`.
     pub(crate) fn is_later(&self) -> bool {
         self.after.iter().any(|code| code.text() == AFTER_CHECKS)
@@ -255,7 +267,7 @@ pub enum StatementKind {
     },
     /// An expression that is run for what it does.
     Effect(Code),
-    /// `open..close is Role;`
+    /// `open..close is Role;`, or `child is Role;` if both ends are the same name at the same place.
     Stretch {
         /// The marker where it starts, or `head`.
         from: Name,

@@ -118,12 +118,24 @@ impl Rewriter<'_, '_> {
             }
             Meaning::Region(_) => Some(self.lowering.grammar.rules[self.scope.production].symbol),
             Meaning::Element(child) if self.scope.element.is_some() => Some(self.symbol_of(child)),
-            Meaning::Child(_) | Meaning::Element(_) | Meaning::Indexed(..) => None,
+            Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _) => {
+                match (self.token_field(child), &meaning) {
+                    (Some(field), Meaning::Child(_)) => return self.field_value(field, span),
+                    (Some(field), _) => {
+                        let element = self.syntax_of(&meaning, span);
+                        return self.value_in(field, element, Count::One, span);
+                    }
+                    (None, _) => None,
+                }
+            }
         };
         let reference = self.reference(meaning, span);
-        let Some(role) = own_symbol.and_then(|symbol| self.own_role(symbol)) else {
+        let Some((symbol, role)) = own_symbol.and_then(|it| Some((it, self.own_role(it)?))) else {
             return reference;
         };
+        if !self.lowering.can_refer_as(symbol, role, span) {
+            return reference;
+        }
         self.notes.push(Piece::Mention(role));
         let converted = around(
             format!("{}::from(", self.lowering.reference_name(role)),
@@ -134,9 +146,27 @@ impl Rewriter<'_, '_> {
         Operand::value(converted, Some(self.lowering.reference_type(role)), span)
     }
 
+    /// The field of a child that is a token with a role.
+    pub(super) fn token_field(&self, child: ChildId) -> Option<usize> {
+        let production = self.scope.production;
+        let ChildSource::Field(index) =
+            self.lowering.grammar.rules[production].children[child].source
+        else {
+            return None;
+        };
+        let is_token =
+            matches!(self.lowering.fields(production)[index].kind, FieldKind::Token { .. });
+        is_token.then_some(index)
+    }
+
     fn field_value(&mut self, index: usize, span: Span) -> Operand {
+        let count = self.lowering.fields(self.scope.production)[index].count;
+        self.value_in(index, vec![Piece::Field(index)], count, span)
+    }
+
+    /// The value at `place`, which holds `count` of what the field at `index` holds.
+    fn value_in(&mut self, index: usize, place: Expr, count: Count, span: Span) -> Operand {
         let field = &self.lowering.fields(self.scope.production)[index];
-        let place = vec![Piece::Field(index)];
         let (before, after, is_place) = match &field.kind {
             FieldKind::Marker | FieldKind::Node(_) => return Operand::place(place, None, span),
             FieldKind::Token { value: TokenValue::Symbol { .. }, .. } => {
@@ -147,7 +177,7 @@ impl Rewriter<'_, '_> {
         };
         let each =
             format!("|token| {before}token{after}{}", if is_place { ".clone()" } else { "" });
-        let pieces = match field.count {
+        let pieces = match count {
             Count::One => {
                 let ty = match &field.kind {
                     FieldKind::Token { value: TokenValue::Converted { ty, .. }, .. } => {

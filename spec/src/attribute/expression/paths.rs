@@ -136,6 +136,12 @@ impl Rewriter<'_, '_> {
                 let help = crate::suggest(word, self.lowering.chains.keys().map(String::as_str));
                 self.fault(name.span, format!("there is no chain `{name}`"), help)
             }
+            (
+                &(Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _)),
+                _,
+            ) if word == "node" && self.token_field(child).is_some() => {
+                Meaning::Operand(self.reference(base, span))
+            }
             _ if word == "span" => computed("", self.span_of(&base, span), "", span),
             _ if word == "text" => computed("cx.text(", self.span_of(&base, span), ")", span),
             _ if word == "syntax" => {

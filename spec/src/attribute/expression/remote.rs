@@ -126,10 +126,11 @@ impl Rewriter<'_, '_> {
 
     fn shield_by_default(&self, request: &mut Request, within: Option<ChildId>) {
         let (production, region) = (self.scope.production, self.scope.region);
+        let original = |symbol| owner_of(self.lowering.places.original_symbol(symbol));
         request.shields = match within {
-            Some(child) => vec![owner_of(self.symbol_of(child))],
+            Some(child) => vec![original(self.symbol_of(child))],
             None if region == NODE => {
-                vec![owner_of(self.lowering.grammar.rules[production].symbol)]
+                vec![original(self.lowering.grammar.rules[production].symbol)]
             }
             None => self.lowering.frames[production].regions[region]
                 .uses

@@ -30,7 +30,9 @@ pub fn show(tree: &TreeGrammar, evaluation: &Evaluation) -> String {
         for &production in &symbol.productions {
             let sequences = sequence_lines(evaluation, production);
             if !sequences.is_empty() {
-                lines.push(format!("  {}", tree.productions[production].signature));
+                // The parser's tree lacks the productions of children with roles of their own.
+                let written = tree.productions.get(production);
+                lines.push(format!("  {}", written.map_or(&symbol.name, |it| &it.signature)));
                 lines.extend(sequences);
             }
         }

@@ -143,6 +143,11 @@ impl Lexer<'_> {
 
     fn statement(&mut self, word: &str, has_operand: bool) {
         match word {
+            _ if self.sees_child_roles() => {
+                self.name();
+                self.keyword("is");
+                return self.role_uses();
+            }
             "start" if has_operand => {
                 self.keyword("start");
                 self.target();
@@ -200,6 +205,12 @@ impl Lexer<'_> {
             Err(fault) => Token::Invalid(fault),
         };
         self.push(start, token);
+    }
+
+    fn sees_child_roles(&self) -> bool {
+        let (child, after) = self.cursor.next_word();
+        let (second, after) = after.next_word();
+        !child.is_empty() && second == "is" && after.sees_word()
     }
 
     fn sees_stretch(&self) -> bool {
