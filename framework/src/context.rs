@@ -1,6 +1,7 @@
 //! What one evaluation shares: the text, its symbols, the messages and the output.
 
 mod later;
+mod wording;
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
@@ -14,7 +15,10 @@ use crate::files::Session;
 use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, SymbolId};
 
 pub(crate) use later::StreamEnded;
+pub use wording::Wording;
 
+/// Gives a message as the specification wants it, unless that has turned it off.
+type Rewording = fn(&Context<'_>, Diagnostic) -> Option<Diagnostic>;
 type Review = fn(&Source, &mut Vec<Diagnostic>);
 
 /// One evaluation's shared state. Computations know it as `cx`.
@@ -29,6 +33,7 @@ pub struct Context<'t> {
     numbers: Cell<usize>,
     indexing: Cell<bool>,
     review: Cell<Option<Review>>,
+    rewording: Cell<Option<Rewording>>,
     states: RefCell<Vec<Rc<dyn Any>>>,
     session: OnceCell<Box<Session<'t>>>,
 }
@@ -53,6 +58,7 @@ impl<'t> Context<'t> {
             numbers: Cell::new(0),
             indexing: Cell::new(false),
             review: Cell::new(None),
+            rewording: Cell::new(None),
             states: RefCell::default(),
             session: OnceCell::new(),
         }
@@ -208,7 +214,11 @@ impl<'t> Context<'t> {
     /// The place of the error that stands last in the text.
     pub(crate) fn last_error(&self) -> Option<Span> {
         let diagnostics = self.diagnostics.borrow();
-        diagnostics.iter().filter(|it| it.is_error()).map(|error| error.span).max()
+        let is_error = |diagnostic: &&Diagnostic| match self.rewording.get() {
+            Some(reword) => reword(self, (*diagnostic).clone()).is_some_and(|it| it.is_error()),
+            None => diagnostic.is_error(),
+        };
+        diagnostics.iter().filter(is_error).map(|error| error.span).max()
     }
 
     /// Adds a message, wherever it points.
@@ -226,6 +236,9 @@ impl<'t> Context<'t> {
     /// After an error the output is dropped, unless `keep_output` is set or the later phase ran.
     pub fn finish(&self, keep_output: bool) -> Outcome {
         let mut diagnostics = self.diagnostics.take();
+        if let Some(reword) = self.rewording.get() {
+            diagnostics = diagnostics.into_iter().filter_map(|it| reword(self, it)).collect();
+        }
         // A fixpoint iteration may run a computation, and so report, more than once.
         let mut seen = FxHashSet::default();
         let fresh: Vec<bool> = diagnostics.iter().map(|d| seen.insert(d)).collect();

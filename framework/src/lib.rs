@@ -7,6 +7,7 @@ mod comments;
 mod context;
 mod diagnostic;
 mod fix;
+mod predefined;
 mod render;
 #[cfg(test)]
 mod seeds;
@@ -18,6 +19,7 @@ mod token;
 pub mod eli;
 pub mod evaluate;
 pub mod files;
+pub mod flow;
 #[cfg(feature = "lsp")]
 pub mod lsp;
 pub mod memory;
@@ -34,9 +36,10 @@ pub use bumpalo::Bump;
 pub use comments::{Comment, Comments};
 #[doc(hidden)]
 pub use comments::{Pieces, Split};
-pub use context::{Context, Outcome, Report};
+pub use context::{Context, Outcome, Report, Wording};
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use fix::Fix;
+pub use predefined::Predefined;
 pub use render::*;
 pub use source::*;
 pub use span::{Span, Spanned};
@@ -49,5 +52,5 @@ pub mod prelude {
     pub use crate::names::prelude::*;
     pub use crate::output::prelude::*;
     pub use crate::types::prelude::*;
-    pub use crate::{Context, Span, Spanned, Symbol};
+    pub use crate::{Context, Predefined, Span, Spanned, Symbol};
 }

@@ -17,6 +17,9 @@ const LONG_LOOKUP: usize = 64;
 /// After so many long lookups, copying all definitions into one table is likely to pay.
 const LONG_LOOKUPS: u32 = 64;
 
+/// The environments behind a layer, and whether an error has cost it others.
+pub(super) type Further<'t, D> = (&'t [Env<'t, D>], bool);
+
 /// A definition in a [`Layer`].
 pub(super) struct Definition<'t, D> {
     pub name: Symbol<'t>,
@@ -30,6 +33,11 @@ pub(super) trait Layer<'t, D> {
     /// Its latest definition of `name`.
     fn find(&self, _name: Symbol<'t>) -> Option<Definition<'t, D>> {
         None
+    }
+
+    /// All its definitions of `name`, the latest first.
+    fn find_all(&self, _name: Symbol<'t>) -> Vec<D> {
+        Vec::new()
     }
 
     /// Its definitions, the latest first.
@@ -162,12 +170,12 @@ impl<'t, D: Copy + 't> Iterator for Reach<'t, D> {
 struct Joined<'t, D, F> {
     cx: &'t Context<'t>,
     find_parts: F,
-    parts: Cell<Option<(&'t [Env<'t, D>], bool)>>,
+    parts: Cell<Option<Further<'t, D>>>,
 }
 
 impl<'t, D: Copy + 't, F: Fn() -> Vec<Option<Env<'t, D>>>> Joined<'t, D, F> {
     /// Those that are there, and whether any is not.
-    fn parts(&self) -> (&'t [Env<'t, D>], bool) {
+    fn parts(&self) -> Further<'t, D> {
         let parts = self.parts.get().unwrap_or_else(|| {
             let parts = (self.find_parts)();
             (self.cx.slice(parts.iter().flatten().copied()), parts.contains(&None))
@@ -201,21 +209,6 @@ impl<'t, D: Copy + 't> Env<'t, D> {
         Env::joined(cx, || vec![None])
     }
 
-    /// As [`Env::inherit`], where a base that is `None` was lost to an error.
-    pub fn inherit_known(
-        cx: &'t Context<'t>,
-        bases: impl IntoIterator<Item = Option<Self>>,
-    ) -> Self {
-        let bases = Vec::from_iter(bases);
-        let known = Env::inherit(cx, bases.iter().flatten().copied());
-        // The first base is shared, and so passes on by itself what it lacks.
-        let has_lost_names = bases.iter().enumerate().any(|(index, base)| match base {
-            Some(base) => index > 0 && base.may_lack_names(),
-            None => true,
-        });
-        if has_lost_names { Env::joined(cx, move || vec![Some(known), None]) } else { known }
-    }
-
     pub(super) fn showing(cx: &'t Context<'t>, layer: &'t dyn Layer<'t, D>) -> Self {
         let beneath = Beneath { cx, layer, long_lookups: Cell::new(0), copy: Cell::new(None) };
         Env::above(cx, Some(cx.bump().alloc(beneath)))
@@ -232,7 +225,7 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     }
 
     /// It, and the environments behind it.
-    fn with_further(self) -> impl Iterator<Item = Self> {
+    pub(super) fn with_further(self) -> impl Iterator<Item = Self> {
         std::iter::once(self).chain(self.scope.table.beneath.into_iter().flat_map(Beneath::reach))
     }
 

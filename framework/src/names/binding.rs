@@ -17,7 +17,7 @@ impl<R> Binding<R> {
         Binding { span, def: None }
     }
 
-    /// The definition, unless the name is predefined or faulty.
+    /// The definition, unless the name is faulty or is predefined without one.
     #[inline]
     pub fn def(self) -> Option<R> {
         self.def
@@ -26,7 +26,8 @@ impl<R> Binding<R> {
     /// Whether the name is predefined.
     #[inline]
     pub fn is_predefined(self) -> bool {
-        self.def.is_none() && self.span.is_empty()
+        // A definition that the module `predefined` has made stands nowhere.
+        self.span.is_empty() && (self.def.is_none() || self.span.start == 0)
     }
 
     /// Whether the name is defined twice, or its import failed. Either has been reported.
@@ -49,6 +50,11 @@ impl<'t, R> Entry<'t, R> {
     #[inline]
     pub fn new(name: Symbol<'t>, span: Span, def: R, may_repeat: bool) -> Self {
         Entry { name, binding: Binding { span, def: Some(def) }, may_repeat }
+    }
+
+    /// What it binds its name to.
+    pub fn binding(self) -> Binding<R> {
+        self.binding
     }
 
     /// The same, but [faulty](Binding::is_faulty) if the import that it stands for `has_failed`.
@@ -127,6 +133,25 @@ impl<'t, R: Copy + 't> Env<'t, Binding<R>> {
             cx.error(span, message).code("name").label(other.span, "the other definition");
         }
         self.define(name, found.unwrap_or(Binding { span, def: None }))
+    }
+
+    /// As [`Env::import`], for a declaration that `name` means what it does in an outer scope.
+    #[must_use]
+    pub fn refer_outward(
+        self,
+        cx: &Context<'t>,
+        name: Symbol<'t>,
+        span: Span,
+        found: Option<Binding<R>>,
+    ) -> Self {
+        let found = found.unwrap_or(Binding::faulty(span));
+        match self.lookup_local(name) {
+            Some(own) if own.span != found.span && !own.is_faulty() => {
+                duplicate(cx, name, span, own.span);
+                self.define(name, Binding::faulty(span))
+            }
+            _ => self.define(name, found),
+        }
     }
 
     /// Looks up `name`, which stands at `span`, and records the use in the index.

@@ -23,6 +23,8 @@ pub(super) struct Scope<'t, D> {
     pub floor: u32,
     /// Whether it goes on with the innermost scope of what lies beneath the table.
     pub continues_beneath: bool,
+    /// Whether it has itself opened the latest of those that are open.
+    has_opened: bool,
     opened: Option<&'t Opened<'t, D>>,
 }
 
@@ -32,6 +34,8 @@ struct Opened<'t, D> {
     /// It hides the definitions up to this depth.
     floor: u32,
     earlier: Option<&'t Opened<'t, D>>,
+    /// Whether the same scope has opened the earlier one.
+    is_beside_earlier: bool,
 }
 
 impl<'t, D: Copy + 't> Env<'t, D> {
@@ -42,7 +46,13 @@ impl<'t, D: Copy + 't> Env<'t, D> {
 
     pub(super) fn above(cx: &Context<'t>, beneath: Option<&'t Beneath<'t, D>>) -> Self {
         let table = cx.bump().alloc(Table::new(cx.bump(), beneath));
-        let scope = Scope { table, floor: 0, continues_beneath: beneath.is_some(), opened: None };
+        let scope = Scope {
+            table,
+            floor: 0,
+            continues_beneath: beneath.is_some(),
+            has_opened: false,
+            opened: None,
+        };
         Env { last: None, scope: cx.bump().alloc(scope) }
     }
 
@@ -50,7 +60,12 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     #[inline]
     #[must_use]
     pub fn nested(self) -> Self {
-        self.with_scope(Scope { floor: depth(self.last), continues_beneath: false, ..*self.scope })
+        self.with_scope(Scope {
+            floor: depth(self.last),
+            continues_beneath: false,
+            has_opened: false,
+            ..*self.scope
+        })
     }
 
     #[inline]
@@ -79,9 +94,10 @@ impl<'t, D: Copy + 't> Env<'t, D> {
     #[must_use]
     pub fn open(self, names: impl Fn() -> Option<Self> + Copy + 't) -> Self {
         let bump = self.scope.table.bump();
-        let Scope { floor, opened: earlier, .. } = *self.scope;
-        let opened = bump.alloc(Opened { names: bump.alloc(names), floor, earlier });
-        self.with_scope(Scope { opened: Some(opened), ..*self.scope })
+        let Scope { floor, opened: earlier, has_opened: is_beside_earlier, .. } = *self.scope;
+        let opened =
+            bump.alloc(Opened { names: bump.alloc(names), floor, earlier, is_beside_earlier });
+        self.with_scope(Scope { opened: Some(opened), has_opened: true, ..*self.scope })
     }
 
     /// The definitions of all of `bases`. Of two for one name, that of the earlier base counts.
@@ -146,6 +162,19 @@ impl<'t, D: Copy + 't> Env<'t, D> {
         let hiding = self.opened().take_while(|opened| opened.floor >= depth);
         let mut others = hiding.filter_map(|opened| (opened.names)());
         others.find_map(|env| env.lookup_unopened(name))
+    }
+
+    /// Where a lookup finds `name`: in what one scope has opened, or else in this environment.
+    pub(super) fn equal_sources(self, name: Symbol<'t>) -> Vec<Self> {
+        let own = self.find(name, 0);
+        let mut sources = Vec::new();
+        for opened in self.opened().take_while(|opened| opened.floor >= depth(own)) {
+            sources.extend((opened.names)().filter(|env| env.lookup_unopened(name).is_some()));
+            if !opened.is_beside_earlier && !sources.is_empty() {
+                break;
+            }
+        }
+        if sources.is_empty() { vec![self] } else { sources }
     }
 
     fn opened(self) -> impl Iterator<Item = &'t Opened<'t, D>> {

@@ -10,6 +10,7 @@ mod index;
 mod packages;
 mod paths;
 mod portable;
+mod rivals;
 mod similar;
 mod snapshot;
 mod table;
@@ -26,6 +27,8 @@ pub(crate) use index::{Nature, Offer};
 pub use packages::Packages;
 #[doc(hidden)]
 pub use paths::{follow_qualifiers, resolve_where};
+#[doc(hidden)]
+pub use rivals::report_rival_members;
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -17,7 +17,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::beneath::{Definition, Layer};
+use super::beneath::{Definition, Further, Layer};
 use super::table::ancestors;
 use super::{Binding, Entry, Env};
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};
@@ -108,7 +108,7 @@ struct Imported<'t, E, D> {
     crossing: Crossing<'t, E>,
     record: RecordId,
     table: Cell<Option<Table<'t>>>,
-    further: Cell<Option<(&'t [Env<'t, D>], bool)>>,
+    further: Cell<Option<Further<'t, D>>>,
 }
 
 /// The parts of the first slot.
@@ -138,7 +138,7 @@ impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Imported<'t, E, D> {
         table
     }
 
-    fn second_slot(&self) -> (&'t [Env<'t, D>], bool) {
+    fn second_slot(&self) -> Further<'t, D> {
         let read = || self.crossing.open(self.record, FURTHER).take();
         let further = self.further.get().unwrap_or_else(read);
         self.further.set(Some(further));
@@ -153,19 +153,29 @@ impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Imported<'t, E, D> {
         let (caseless, name, value) = unpacker.take();
         Some((caseless, Definition { name, value, is_local: index < table.locals }))
     }
+
+    /// The definitions of `name`, the latest first.
+    fn named(&self, name: Symbol<'t>) -> impl Iterator<Item = Definition<'t, D>> {
+        let caseless = name.caseless();
+        let (hashes, hash) = (self.table().hashes, hash_of(caseless.as_deref().unwrap_or(&name)));
+        let first = hashes.partition_point(|[other, _]| u32::from_le_bytes(*other) < hash);
+        let alike =
+            hashes[first..].iter().take_while(move |[other, _]| *other == hash.to_le_bytes());
+        let candidates = alike.filter_map(|[_, at]| self.read(u32::from_le_bytes(*at) as usize));
+        candidates.filter_map(move |(key, definition)| {
+            let is_same = key.unwrap_or(&definition.name) == caseless.as_deref().unwrap_or(&name);
+            is_same.then_some(definition)
+        })
+    }
 }
 
 impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Layer<'t, D> for Imported<'t, E, D> {
     fn find(&self, name: Symbol<'t>) -> Option<Definition<'t, D>> {
-        let caseless = name.caseless();
-        let key = caseless.as_deref().unwrap_or(&name);
-        let (hashes, hash) = (self.table().hashes, hash_of(key));
-        let first = hashes.partition_point(|[other, _]| u32::from_le_bytes(*other) < hash);
-        let alike = hashes[first..].iter().take_while(|[other, _]| *other == hash.to_le_bytes());
-        let mut candidates =
-            alike.filter_map(|[_, at]| self.read(u32::from_le_bytes(*at) as usize));
-        let found = candidates.find(|(caseless, it)| caseless.unwrap_or(&it.name) == key);
-        found.map(|(_, definition)| definition)
+        self.named(name).next()
+    }
+
+    fn find_all(&self, name: Symbol<'t>) -> Vec<D> {
+        self.named(name).map(|definition| definition.value).collect()
     }
 
     fn nth(&self, index: usize) -> Option<Definition<'t, D>> {
