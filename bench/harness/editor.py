@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .process import Failure, progress
+from .process import Clock, Failure, progress
 
 Json = Any
 SAMPLED_FILES = 200
@@ -28,6 +28,7 @@ class Editor:
         watching = {"didChangeWatchedFiles": {"dynamicRegistration": True}}
         self.ask("initialize", {"rootUri": root.as_uri(), "capabilities": {"workspace": watching}})
         self.send({"method": "initialized", "params": {}})
+        self.processes = [own for own, _ in self.sizes()]
 
     def send(self, message: Json) -> None:
         assert self.server.stdin
@@ -71,11 +72,21 @@ class Editor:
         published = self.wait_for(lambda message: message.get("params", {}).get("version") == self.number)
         return published["params"]["diagnostics"]
 
+    def now(self) -> float:
+        """The time on the wall or, on Linux with `--cpu`, that which the server has had on processors."""
+        if not Clock.is_cpu:
+            return time.perf_counter()
+        # This is the number that `clock_getcpuclockid` gives, which Python lacks.
+        return sum(time.clock_gettime(~process << 3 | 2) for process in self.processes)
+
     def mebibytes(self) -> float:
-        """What the server and its worker hold in memory."""
+        return sum(size for _, size in self.sizes()) / 1024
+
+    def sizes(self) -> list[tuple[int, int]]:
+        """The server and its worker, each with the kibibytes that it holds in memory."""
         listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,rss="], capture_output=True, text=True, check=True)
         rows = [[int(word) for word in line.split()] for line in listing.stdout.splitlines()]
-        return sum(size for own, parent, size in rows if self.server.pid in (own, parent)) / 1024
+        return [(own, size) for own, parent, size in rows if self.server.pid in (own, parent)]
 
     def leave(self) -> None:
         self.ask("shutdown", None)
@@ -83,16 +94,12 @@ class Editor:
         self.server.wait()
 
 
-def seconds(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
 def keystroke(editor: Editor, file: Path) -> float:
     """From a new first line, which moves every definition, to the file's diagnostics."""
     text = "\n" + file.read_text()
-    return seconds(lambda: editor.diagnostics_after(file, text))
+    start = editor.now()
+    editor.diagnostics_after(file, text)
+    return editor.now() - start
 
 
 def completion(editor: Editor, file: Path) -> float:
@@ -103,10 +110,10 @@ def completion(editor: Editor, file: Path) -> float:
     before = text[: field.start()]
     typed = f"{before}  g\n{text[field.start() :]}"
     place = {"textDocument": {"uri": file.as_uri()}, "position": {"line": before.count("\n"), "character": 3}}
-    start = time.perf_counter()
+    start = editor.now()
     editor.change(file, typed)
     answer = editor.ask("textDocument/completion", place)
-    taken = time.perf_counter() - start
+    taken = editor.now() - start
     if "google" not in (item["label"] for item in (answer["items"] if "items" in answer else answer)):
         raise Failure(f"completion in {file} does not offer `google`")
     editor.diagnostics_after(file, text)
@@ -131,10 +138,11 @@ def rows(server: Path, root: Path) -> list[list[str]]:
     """What was measured, its time or size, and its share of the first load."""
     files = sorted(root.rglob("*.proto"))
     progress(f"serving {len(files):,} files")
-    start = time.perf_counter()
+    start = 0 if Clock.is_cpu else time.perf_counter()
     editor = Editor([server, "--lsp"], root)
     editor.settle()
-    load, loaded_size = time.perf_counter() - start, editor.mebibytes()
+    load, loaded_size = editor.now() - start, editor.mebibytes()
+    progress(f"loaded in {load:.1f} s and {loaded_size:.0f} MiB")
     # A server that could not write its diagnostics would stop reading, so they are taken at times.
     for number, file in enumerate(files):
         editor.open(file)
@@ -143,6 +151,7 @@ def rows(server: Path, root: Path) -> list[list[str]]:
     editor.settle()
 
     def row(name: str, taken: float) -> list[str]:
+        progress(f"{name}: {taken * 1000:,.1f} ms")
         return [name, f"{taken * 1000:,.1f} ms", f"1/{load / taken:,.0f}"]
 
     with_fields = [file for file in files if FIELD.search(file.read_text())]

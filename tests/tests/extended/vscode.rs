@@ -1,9 +1,23 @@
-//! The code of the VS Code extensions, against the language client that VS Code itself would load.
+//! The code of the VS Code extensions against the language client that VS Code itself would load,
+//! and the protobuf example through Neovim.
 
 use std::io::Write;
 
 use expect_test::expect;
-use pleach_tests::Workspace;
+use pleach_tests::{Workspace, case, root};
+
+fn skip(reason: &str) {
+    // Written past the harness, which hides what a passing test prints.
+    let _ = writeln!(std::io::stderr(), "skipped: {reason}");
+}
+
+#[test]
+fn protobuf_through_neovim() {
+    if std::process::Command::new("nvim").arg("--version").output().is_err() {
+        return skip("there is no `nvim` on the path");
+    }
+    case::run(&root().join("tests/editors/protobuf.case"));
+}
 
 const OBERON: &str = "MODULE M;
   (* How many. *)
@@ -22,9 +36,7 @@ fn the_extensions_start_their_servers_and_get_answers() {
     let installed = workspace
         .sh("cd out/vscode && npm install --prefer-offline --no-audit --fetch-retries=0", "");
     if installed.status != 0 {
-        // Written past the harness, which hides what a passing test prints.
-        let _ = writeln!(std::io::stderr(), "skipped: `npm` cannot install vscode-languageclient");
-        return;
+        return skip("`npm` cannot install vscode-languageclient");
     }
     let host = r#"node "$ROOT/tests/editors/vscode/host.js""#;
     let ran = workspace.sh(

@@ -88,7 +88,8 @@ impl Linked {
 
     fn path_of(&self, file: FileId) -> &Path {
         let view = self.workspace.file(file);
-        self.paths.get(&file).map_or_else(|| view.real_path().unwrap_or(view.path()), |path| path)
+        let known = self.paths.get(&file).map(PathBuf::as_path);
+        known.or(view.real_path()).unwrap_or(view.path())
     }
 
     fn file(&self, path: &Path) -> Option<FileView<'_>> {
