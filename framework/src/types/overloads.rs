@@ -246,20 +246,20 @@ fn report<'t>(
 /// The overloaded definitions of one scope, by name and in the order of the text.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
-pub struct Overloads<'t, R>(Rc<FxHashMap<Symbol<'t>, Vec<R>>>);
+pub struct Overloads<'t, R>(Rc<FxHashMap<&'t str, Vec<R>>>);
 
 impl<'t, R: Copy> Overloads<'t, R> {
     /// Groups `definitions` by their names.
     pub fn new(definitions: impl IntoIterator<Item = (Symbol<'t>, R)>) -> Self {
-        let mut groups = FxHashMap::<Symbol<'t>, Vec<R>>::default();
+        let mut groups = FxHashMap::<&'t str, Vec<R>>::default();
         for (name, definition) in definitions {
-            groups.entry(name).or_default().push(definition);
+            groups.entry(name.as_str()).or_default().push(definition);
         }
         Overloads(Rc::new(groups))
     }
 
     /// The definitions called `name`.
     pub fn named(&self, name: Symbol<'t>) -> Vec<R> {
-        self.0.get(&name).cloned().unwrap_or_default()
+        self.0.get(name.as_str()).cloned().unwrap_or_default()
     }
 }
