@@ -7,6 +7,8 @@
 mod assignment;
 mod dataflow;
 mod graph;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 #[doc(hidden)]

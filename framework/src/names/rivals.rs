@@ -190,3 +190,56 @@ fn report<R>(cx: &Context<'_>, span: Span, message: String, meanings: &[Binding<
         };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::names::Entry;
+    use crate::names::tests::with_context;
+
+    /// The oracle: of the classes above `class` that define a name, those that no other lies below.
+    fn standing(ancestors: &[Vec<usize>], defines: &[bool], class: usize) -> Vec<usize> {
+        let definers = || ancestors[class].iter().copied().filter(|&it| defines[it]);
+        let is_overridden = |old| definers().any(|new| new != old && ancestors[new].contains(&old));
+        definers().filter(|&it| !is_overridden(it)).collect()
+    }
+
+    #[test]
+    fn the_members_of_any_hierarchy_are_those_that_nothing_overrides() {
+        let mut ambiguities = 0;
+        for seed in crate::seeds::many(0..300) {
+            let mut random = fastrand::Rng::with_seed(seed);
+            with_context(|cx| {
+                let name = cx.intern("x");
+                let (mut members, mut ancestors) = (Vec::new(), Vec::<Vec<usize>>::new());
+                let mut defines = Vec::new();
+                for class in 0..12 {
+                    let count = random.usize(..=class.min(3));
+                    let bases = Vec::from_iter((0..count).map(|_| random.usize(..class)));
+                    let mut above =
+                        Vec::from_iter(bases.iter().flat_map(|&it| ancestors[it].clone()));
+                    above.push(class);
+                    above.sort_unstable();
+                    above.dedup();
+                    ancestors.push(above);
+                    defines.push(random.u8(..3) == 0);
+
+                    let span = Span::new(class as u32, class as u32 + 1);
+                    let own = defines[class].then(|| Entry::new(name, span, class, false));
+                    let inherited =
+                        Env::inherit_members(cx, bases.iter().map(|&it| Some(members[it])));
+                    let env = inherited.nested().bind_all(own);
+                    members.push(env);
+
+                    let mut found =
+                        Vec::from_iter(env.meanings(name).iter().filter_map(|it| it.def()));
+                    assert_eq!(env.lookup(name).and_then(Binding::def), found.first().copied());
+                    found.sort_unstable();
+                    assert_eq!(found, standing(&ancestors, &defines, class), "seed {seed}");
+                    ambiguities += usize::from(found.len() > 1);
+                }
+            });
+        }
+        assert!(ambiguities > 100);
+    }
+}
