@@ -26,7 +26,9 @@ enum Change {
 
 /// The changes with their patterns, by the place of the messages that they are for, if they have one.
 #[derive(Default)]
-struct Changes(RefCell<FxHashMap<Option<Span>, Vec<(&'static str, Change)>>>);
+struct Changes(RefCell<FxHashMap<Option<Span>, Vec<PatternAndChange>>>);
+
+type PatternAndChange = (&'static str, Change);
 
 /// The messages that match a pattern. [`Context::message`] gives it.
 #[must_use = "it changes nothing until a method says how"]
