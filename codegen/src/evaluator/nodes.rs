@@ -2,6 +2,7 @@
 
 use pleach_spec::attribute::{AttributeId, AttributeKind, ChildId, Slot, Value, identifier};
 use pleach_spec::tree::{Count, ProductionId, SymbolId};
+use rustc_hash::FxHashSet;
 
 use super::Generator;
 use super::body::Site;
@@ -9,12 +10,15 @@ use super::body::Site;
 impl<'a> Generator<'a> {
     pub(super) fn linked_nodes(&mut self) {
         let occurrences = self.grammar.occurrences();
+        let asked_again = self.asked_again();
         for symbol in self.symbols().filter(|&symbol| self.evaluation.on_demand.is_linked(symbol)) {
-            self.node_type(symbol, &occurrences[symbol]);
+            let memos = self.memos(symbol, &asked_again);
+            self.node_type(symbol, &memos, &occurrences[symbol]);
             self.open_impl(&self.names.symbols[symbol].node);
-            self.node_basics(symbol);
+            self.node_basics(symbol, &memos);
             for attribute in self.remembered(symbol) {
-                self.getter(attribute, &occurrences[symbol]);
+                let is_asked_once = self.is_asked_once(attribute, &asked_again);
+                self.getter(attribute, is_asked_once, &occurrences[symbol]);
             }
             self.out.close("}");
             for &production in &self.grammar.symbols[symbol].productions {
@@ -31,12 +35,44 @@ impl<'a> Generator<'a> {
         self.grammar.symbols[symbol].attributes.iter().copied().filter(is_remembered).collect()
     }
 
-    /// Those that the node itself has room for: all but the uniform ones and those with parameters.
-    fn memos(&self, symbol: SymbolId) -> Vec<AttributeId> {
+    /// The attributes that one node may be asked for more than once.
+    ///
+    /// The elements of a repeated child are asked once, since the frame keeps their total. So is a
+    /// single child that only one fold of its parent reads.
+    fn asked_again(&self) -> FxHashSet<AttributeId> {
+        let mut again = FxHashSet::default();
+        for rule in &self.grammar.rules {
+            let mut asked = FxHashSet::default();
+            for (&reader, computation) in &rule.computations {
+                let is_read_by_fold = matches!(reader, Slot::Own(id) if self.is_fold(id));
+                for slot in computation.needs() {
+                    let is_once = match slot {
+                        Slot::Child(child, _) if rule.children[child].count != Count::One => true,
+                        Slot::Child(..) => is_read_by_fold && asked.insert(slot),
+                        Slot::Own(_) | Slot::Local(_) => false,
+                    };
+                    again.extend(slot.attribute().filter(|_| !is_once));
+                }
+            }
+        }
+        again
+    }
+
+    fn is_fold(&self, id: AttributeId) -> bool {
+        matches!(self.grammar.attributes[id].kind, AttributeKind::Fold(_))
+    }
+
+    /// Whether `id` only carries `constituents` up the tree, and so need not be remembered.
+    fn is_asked_once(&self, id: AttributeId, asked_again: &FxHashSet<AttributeId>) -> bool {
+        self.is_fold(id) && !self.grammar.attributes[id].is_remote && !asked_again.contains(&id)
+    }
+
+    /// Those that the node itself has room for: not the uniform ones, nor those with parameters.
+    fn memos(&self, symbol: SymbolId, asked_again: &FxHashSet<AttributeId>) -> Vec<AttributeId> {
         self.remembered(symbol)
             .into_iter()
             .filter(|&id| self.grammar.attributes[id].parameters.is_none())
-            .filter(|&id| self.shared_memo(id).is_none())
+            .filter(|&id| self.shared_memo(id).is_none() && !self.is_asked_once(id, asked_again))
             .collect()
     }
 
@@ -52,7 +88,12 @@ impl<'a> Generator<'a> {
         self.remembered(symbol).iter().any(|&id| self.grammar.attributes[id].is_inherited)
     }
 
-    fn node_type(&mut self, symbol: SymbolId, occurrences: &[(ProductionId, ChildId)]) {
+    fn node_type(
+        &mut self,
+        symbol: SymbolId,
+        memos: &[AttributeId],
+        occurrences: &[(ProductionId, ChildId)],
+    ) {
         let (names, own) = (self.names, &self.names.symbols[symbol]);
         self.out
             .blank()
@@ -64,7 +105,7 @@ impl<'a> Generator<'a> {
             self.out.line(format!("parent: {}<'t>,", own.parent));
         }
         self.out.line(format!("parts: core::cell::OnceCell<{}<'t>>,", own.parts));
-        for id in self.memos(symbol) {
+        for &id in memos {
             self.out
                 .text(format!("{}: pf::evaluate::Memo<'t, ", names.attributes[id]))
                 .code(&self.grammar.attributes[id].ty.code)
@@ -95,7 +136,7 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn node_basics(&mut self, symbol: SymbolId) {
+    fn node_basics(&mut self, symbol: SymbolId, memos: &[AttributeId]) {
         let (names, own) = (self.names, &self.names.symbols[symbol]);
         let (parameter, parent) = match self.knows_parent(symbol) {
             true => (format!(", parent: {}<'t>", own.parent), "parent, "),
@@ -107,9 +148,7 @@ impl<'a> Generator<'a> {
             names.evaluator
         ));
         let memos = String::from_iter(
-            self.memos(symbol)
-                .iter()
-                .map(|&id| format!(", {}: Default::default()", names.attributes[id])),
+            memos.iter().map(|&id| format!(", {}: Default::default()", names.attributes[id])),
         );
         self.out
             .line(format!("Self {{ evaluator, syntax, {parent}parts: Default::default(){memos} }}"))
@@ -154,7 +193,12 @@ impl<'a> Generator<'a> {
         parameters.collect()
     }
 
-    fn getter(&mut self, id: AttributeId, occurrences: &[(ProductionId, ChildId)]) {
+    fn getter(
+        &mut self,
+        id: AttributeId,
+        is_asked_once: bool,
+        occurrences: &[(ProductionId, ChildId)],
+    ) {
         let (names, attribute) = (self.names, &self.grammar.attributes[id]);
         let own = &names.symbols[attribute.symbol];
         self.out.blank().text(format!("fn {}(&'t self", names.getter(id)));
@@ -180,6 +224,7 @@ impl<'a> Generator<'a> {
         let name = &attribute.name;
         let call = match self.shared_memo(id) {
             Some(shared) => format!("uniform(&self.evaluator.{shared}, self.syntax, "),
+            None if is_asked_once => "once(self.syntax, ".to_owned(),
             None => format!("{method}({memo}, {name:?}, self.syntax, {answer}"),
         };
         self.out.open(format!("self.evaluator.demand.{call}&|| match {scrutinee} {{"));

@@ -110,6 +110,16 @@ impl<'t> Demand<'t> {
         self.remember(memo, value, low)
     }
 
+    /// A value that only one computation asks for, once, so that it needs no memo.
+    #[inline]
+    pub fn once<T>(&self, node: &dyn Spanned, compute: Compute<'_, 't, T>) -> &'t T {
+        if self.stack.is_low() {
+            super::deeper(self.cx, self.stack, node.span(), compute)
+        } else {
+            compute()
+        }
+    }
+
     /// A value that is the same at every node, so that they share `memo`. `compute` asks the parent.
     #[inline]
     pub fn uniform<T>(
@@ -203,11 +213,7 @@ impl<'t> Demand<'t> {
     /// Runs `compute`, and tells the earliest unsettled instance that it read.
     fn track<T>(&self, node: &dyn Spanned, compute: Compute<'_, 't, T>) -> (&'t T, u32) {
         let outer = self.low.replace(SETTLED);
-        let value = if self.stack.is_low() {
-            super::deeper(self.cx, self.stack, node.span(), compute)
-        } else {
-            compute()
-        };
+        let value = self.once(node, compute);
         (value, self.low.replace(outer))
     }
 

@@ -55,6 +55,7 @@ impl<'t, T> Gathered<'t, T> {
     where
         T: Clone,
     {
+        // A list leans to the left, so a walk from the right seldom has to come back.
         let mut values = Vec::new();
         let mut pending = Vec::new();
         let mut current = Some(self);
@@ -62,12 +63,17 @@ impl<'t, T> Gathered<'t, T> {
             match rope {
                 Rope::Empty => {}
                 Rope::One(value) => values.push(value.clone()),
-                Rope::Two(&[first, second]) => {
-                    pending.push(second);
+                Rope::Two(&[first, Gathered(Rope::One(value))]) => {
+                    values.push(value.clone());
                     current = Some(first);
+                }
+                Rope::Two(&[first, second]) => {
+                    pending.push(first);
+                    current = Some(second);
                 }
             }
         }
+        values.reverse();
         values.into_iter()
     }
 
