@@ -11,57 +11,61 @@ struct Wire<'t> {
     inner: &'t [Wire<'t>],
 }
 
-const VARINT: u64 = 0;
-const FIXED64: u64 = 1;
-const LENGTH: u64 = 2;
-const START_GROUP: u64 = 3;
-const END_GROUP: u64 = 4;
-const FIXED32: u64 = 5;
+/// What follows a tag. Each form has the number of its place, from 0.
+enum Form { Varint, Fixed64, Length, StartGroup, EndGroup, Fixed32 }
 
 /// Seven bits to a byte, the lowest first.
-fn varint(value: u64) -> impl Iterator<Item = u8> {
-    let rests = std::iter::successors(Some(value), |rest| (rest >> 7 != 0).then_some(rest >> 7));
-    rests.map(|rest| rest as u8 & 0x7F | if rest >> 7 != 0 { 0x80 } else { 0 })
+fn varint(value: u64) -> impl ExactSizeIterator<Item = u8> {
+    let last = (value | 1).ilog2() / 7;
+    (0..last + 1).map(move |at| (value >> (7 * at)) as u8 & 0x7F | u8::from(at < last) << 7)
 }
 
 impl<'t> Wire<'t> {
     /// A tag, then `head` as a varint if there is one, then `pieces`.
     fn new<'a>(
-        cx: &Context<'t>, number: u32, form: u64, head: Option<u64>,
-        pieces: impl IntoIterator<Item = &'a [u8]>,
+        cx: &Context<'t>, number: u32, form: Form, head: Option<u64>,
+        pieces: impl IntoIterator<Item = &'a [u8]> + Clone,
     ) -> Self {
-        let mut bytes = Vec::with_capacity(64);
-        bytes.extend(varint(u64::from(number) << 3 | form));
-        let value_start = bytes.len();
-        bytes.extend(head.into_iter().flat_map(varint));
-        pieces.into_iter().for_each(|piece| bytes.extend_from_slice(piece));
-        Wire { number, bytes: cx.slice(bytes), value_start, inner: &[] }
+        let tag = varint(u64::from(number) << 3 | form as u64);
+        let value_start = tag.len();
+        let mut end = value_start + head.map_or(0, |head| varint(head).len());
+        let length = end + pieces.clone().into_iter().map(<[u8]>::len).sum::<usize>();
+        let bytes = cx.bump().alloc_slice_fill_copy(length, 0);
+        let front = tag.chain(head.into_iter().flat_map(varint));
+        front.enumerate().for_each(|(index, byte)| bytes[index] = byte);
+        for piece in pieces {
+            bytes[end..][..piece.len()].copy_from_slice(piece);
+            end += piece.len();
+        }
+        Wire { number, bytes, value_start, inner: &[] }
     }
 
     fn int(cx: &Context<'t>, number: u32, value: i64) -> Self {
-        Wire::new(cx, number, VARINT, Some(value as u64), [])
+        Wire::new(cx, number, Form::Varint, Some(value as u64), [])
     }
 
     fn text(cx: &Context<'t>, number: u32, text: impl AsRef<[u8]>) -> Self {
-        Wire::new(cx, number, LENGTH, Some(text.as_ref().len() as u64), [text.as_ref()])
+        Wire::new(cx, number, Form::Length, Some(text.as_ref().len() as u64), [text.as_ref()])
     }
 
     /// A message with `fields` in the given order.
     fn message(cx: &Context<'t>, number: u32, fields: &[Wire]) -> Self {
         let length = fields.iter().map(|field| field.bytes.len() as u64).sum();
-        Wire::new(cx, number, LENGTH, Some(length), fields.iter().map(|field| field.bytes))
+        Wire::new(cx, number, Form::Length, Some(length), fields.iter().map(|field| field.bytes))
     }
 
     /// A message with those of `fields` that are there, by number.
     fn sorted(cx: &Context<'t>, number: u32, all: impl IntoIterator<Item = Option<Self>>) -> Self {
-        let mut fields = Vec::from_iter(all.into_iter().flatten());
+        let mut fields = Vec::with_capacity(16);
+        fields.extend(all.into_iter().flatten());
         fields.sort_by_key(|field| field.number);
         Wire::message(cx, number, &fields)
     }
 
     fn group(cx: &Context<'t>, number: u32, fields: &[Wire]) -> Self {
-        let end = Wire::new(cx, number, END_GROUP, None, []);
-        Wire::new(cx, number, START_GROUP, None, fields.iter().chain([&end]).map(|it| it.bytes))
+        let end = Wire::new(cx, number, Form::EndGroup, None, []);
+        let pieces = fields.iter().chain([&end]).map(|it| it.bytes);
+        Wire::new(cx, number, Form::StartGroup, None, pieces)
     }
 
     /// The values of `elements`, under one tag.
@@ -90,10 +94,10 @@ impl<'t> FieldFacts<'t> {
         let whole = |n: i128| Wire::int(cx, self.number, n as i64);
         match (value, self.word) {
             (Atom::Bytes(bytes), _) => Wire::text(cx, self.number, bytes),
-            (Atom::Real(real), "float") => fixed(FIXED32, &(real as f32).to_le_bytes()),
-            (Atom::Real(real), _) => fixed(FIXED64, &real.to_le_bytes()),
-            (Atom::Int(n), "fixed32" | "sfixed32") => fixed(FIXED32, &n.to_le_bytes()[..4]),
-            (Atom::Int(n), "fixed64" | "sfixed64") => fixed(FIXED64, &n.to_le_bytes()[..8]),
+            (Atom::Real(real), "float") => fixed(Form::Fixed32, &(real as f32).to_le_bytes()),
+            (Atom::Real(real), _) => fixed(Form::Fixed64, &real.to_le_bytes()),
+            (Atom::Int(n), "fixed32" | "sfixed32") => fixed(Form::Fixed32, &n.to_le_bytes()[..4]),
+            (Atom::Int(n), "fixed64" | "sfixed64") => fixed(Form::Fixed64, &n.to_le_bytes()[..8]),
             (Atom::Int(n), "sint32" | "sint64") => whole((n << 1) ^ (n >> 63)),
             (Atom::Int(n), _) => whole(n),
             (Atom::Named(_, n), _) => whole(n.into()),
