@@ -4,6 +4,7 @@ mod cache;
 mod many_files;
 mod ml;
 mod projects;
+mod protobuf;
 mod python;
 mod released;
 mod vscode;
