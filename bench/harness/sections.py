@@ -12,7 +12,7 @@ from pathlib import Path
 
 from . import editor, inputs
 from .process import Clock, Command, Cost, Failure, Piped, compare, measure, output, progress
-from .workshop import BLOCKS, ML, OBERON0, ROOT, SHARED, Workshop
+from .workshop import BLOCKS, ML, OBERON0, PROTOBUF, SHARED, Workshop
 
 PROCEDURES = 500
 ML_UNITS = 1_000
@@ -188,17 +188,39 @@ def size(shop: Workshop) -> str:
     return table("Generated code", "One build each, with the framework already in the cache.", head, rows)
 
 
+def protobuf(shop: Workshop) -> str:
+    title, folder = "Protocol Buffers", os.environ.get("GOOGLEAPIS")
+    if not folder or not shutil.which("protoc"):
+        return f"### {title}\n\nNot measured: it needs protoc, and in GOOGLEAPIS a checkout of googleapis/googleapis."
+    root, listing = Path(folder).resolve(), shop.folder / "googleapis.txt"
+    files = sorted(path for path in root.rglob("*.proto") if path.relative_to(root).parts[0] != "preview")
+    listing.write_text("".join(f"{path}\n" for path in files))
+    example = shop.translator(PROTOBUF)
+    commands: dict[str, Command] = {
+        "protoc": ["protoc", f"-I{root}", "-o/dev/null", f"@{listing}"],
+        "protox": [shop.protox_peer, listing, root],
+        "Pleach, `-j1`": [example, "-j1", f"-I{root}", f"@{listing}"],
+        "Pleach, `-j2`": [example, "-j2", f"-I{root}", f"@{listing}"],
+    }
+    progress("timing the compilers of Protocol Buffers")
+    rows = against_first(commands, compare(list(commands.values()), min(shop.runs, 5)))
+    size = sum(path.stat().st_size for path in files) / 1e6
+    version = output(["protoc", "--version"]).split()[-1]
+    note = f"The {len(files):,} files of googleapis, {size:.0f} MB, to descriptors. protoc is version {version}."
+    return table(title, note, ["program", "time", "ratio", "peak memory", "ratio"], rows)
+
+
 def server(shop: Workshop) -> str:
     title, folder = "The language server", os.environ.get("GOOGLEAPIS")
     if not folder:
         return f"### {title}\n\nNot measured: GOOGLEAPIS must name a checkout of googleapis/googleapis."
     program = shop.folder / "protobuf-server"
     progress("building the protobuf language server")
-    output([shop.pleach, "build", ROOT / "examples" / "protobuf" / "protobuf.pleach", "--lsp", "-o", program])
-    note = "The protobuf example with googleapis as its root folder, and then with every file open. Wall-clock time."
+    output([shop.pleach, "build", PROTOBUF, "--lsp", "-o", program])
+    note = "The protobuf example with googleapis as its root folder, and then with every file open."
     return table(title, note, ["what", "measured", "of the first load"], editor.rows(program, Path(folder).resolve()))
 
 
 ALL: dict[str, Callable[[Workshop], str]] = {
-    section.__name__: section for section in (blocks, scaling, phases, check, edits, size, server)
+    section.__name__: section for section in (blocks, scaling, phases, check, edits, size, protobuf, server)
 }

@@ -16,6 +16,7 @@ SHARED = ROOT.parent / "shared" / "bench" / "blocks"
 BLOCKS = ROOT / "examples" / "blocks" / "blocks.pleach"
 ML = ROOT / "examples" / "ml" / "ml.pleach"
 OBERON0 = ROOT / "examples" / "oberon0" / "oberon0.pleach"
+PROTOBUF = ROOT / "examples" / "protobuf" / "protobuf.pleach"
 
 # Each tool, with the Debian package that has it.
 TOOLS = {"cargo": "rustup", "gcc": "gcc", "bison": "bison", "re2c": "re2c"}
@@ -70,6 +71,12 @@ class Workshop:
     def rust_peers(self) -> Path:
         progress("building the Rust peers")
         return self.cargo(BENCH / "peers" / "rust" / "Cargo.toml", "--locked", "--examples") / "examples"
+
+    @cached_property
+    def protox_peer(self) -> Path:
+        progress("building protox")
+        programs = self.cargo(BENCH / "peers" / "protox" / "Cargo.toml", "--locked", "--examples")
+        return programs / "examples" / "protox_peer"
 
     @cached_property
     def c_peer(self) -> Path:
