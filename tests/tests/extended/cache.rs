@@ -46,13 +46,13 @@ fn the_old_layout_in_a_folder_of_the_user_with_a_configured_linker() {
     }
     succeed(&workspace, "touch -t 200001010000 cache/pleach-cache/scratch/*");
 
-    workspace.write("tools/link", "#!/bin/sh\necho \"$@\" >> \"$0.log\"\nexec cc \"$@\"\n");
+    workspace.write("tools/my-cc", "#!/bin/sh\necho \"$@\" >> \"$0.log\"\nexec cc \"$@\"\n");
     workspace.write(
         ".cargo/config.toml",
-        "[target.'cfg(all())']\nlinker = 'tools/link'\nrustflags = ['-C', 'link-arg=-L/marked']",
+        "[target.'cfg(all())']\nlinker = 'tools/my-cc'\nrustflags = ['-C', 'link-arg=-L/marked']",
     );
-    assert_eq!(succeed(&workspace, &format!("chmod +x tools/link; {CALCULATE}")).stdout, "42\n");
-    let log = workspace.read("tools/link.log");
+    assert_eq!(succeed(&workspace, &format!("chmod +x tools/my-cc; {CALCULATE}")).stdout, "42\n");
+    let log = workspace.read("tools/my-cc.log");
     assert!(log.lines().any(|it| it.contains("libpleach_framework") && it.contains("-L/marked")));
 
     for name in own_files.into_iter().chain(["cache/pleach-cache/scratch/notes"]) {

@@ -64,7 +64,7 @@ fn two_members_build_together_and_their_build_scripts_explain_faults() {
 
     let wrong = "syn File.ok: bool;\n\nrule File { self.ok = 1; println!(\"{self.ok}\"); }";
     workspace.write("crates/y/v2/lang.pleach", format!("{WORD}{wrong}"));
-    assert_refused("// v2/lang.pleach:5:23");
+    assert_refused("v2/lang.pleach:5:23");
 
     workspace.write("crates/y/words.peg", "Start = 'a' ;");
     script(r#"build("words.peg");"#);

@@ -116,6 +116,8 @@ fn the_cache_is_shared_and_mends_itself() {
     let run = || {
         let mut command = workspace.command(executable());
         command.env("PLEACH_CACHE", "cache").args(["run", "calc.pleach", "input"]);
+        // The framework is built twice here, and its speed is beside the point.
+        command.env("CARGO_PROFILE_FRAMEWORK_OPT_LEVEL", "0");
         command
     };
     let runs = [(); 3].map(|()| run().stdout(Stdio::piped()).spawn().unwrap());
