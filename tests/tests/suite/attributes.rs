@@ -43,7 +43,11 @@ fn accepted(
 #[test]
 fn a_grammar_is_refused_exactly_if_a_tree_has_a_cycle() {
     let (mut refused, mut accepted) = (0, 0);
-    for seed in seeds::many(0..60) {
+    for seed in seeds::many(0..1000) {
+        // Most grammars have a cycle, so sixty do not always hold ten without one.
+        if refused + accepted >= 60 && refused.min(accepted) >= 10 {
+            break;
+        }
         let grammar = Grammar::random(seed);
         let mut rng = fastrand::Rng::with_seed(seed);
         let (evaluation, messages) = plan(&grammar);
