@@ -76,3 +76,32 @@ impl Drop for Restore<'_> {
 pub fn deeper<R>(work: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(RED_ZONE, SEGMENT, work)
 }
+
+/// A box in a nest of boxes as deep as the tree. Dropping it grows the stack where it must.
+///
+/// What a visit saves for the next is such a nest, and is dropped whole if that never comes.
+#[doc(hidden)]
+pub struct DeepBox<T>(Option<Box<T>>);
+
+impl<T> DeepBox<T> {
+    /// Boxes `value`.
+    #[inline]
+    pub fn new(value: T) -> Self {
+        DeepBox(Some(Box::new(value)))
+    }
+
+    /// The value, which is always there.
+    #[inline]
+    pub fn take(mut self) -> Option<T> {
+        self.0.take().map(|value| *value)
+    }
+}
+
+impl<T> Drop for DeepBox<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(value) = self.0.take() {
+            deeper(|| drop(value));
+        }
+    }
+}

@@ -48,7 +48,7 @@ impl<'a> Generator<'a> {
     }
 
     pub(super) fn state_type(&self, symbol: SymbolId, visit: usize) -> String {
-        format!("Option<Box<{}<'t>>>", self.names.symbols[symbol].states[visit])
+        format!("Option<pf::stack::DeepBox<{}<'t>>>", self.names.symbols[symbol].states[visit])
     }
 
     pub(super) fn resumes(&self, symbol: SymbolId, visit: usize) -> bool {
@@ -194,8 +194,10 @@ impl<'a> Generator<'a> {
                 names.symbols[symbol].states[visit - 1],
                 site.names.variant
             );
-            self.out
-                .open(format!("let Some({pattern}) = {}.map(|saved| *saved) else {{", names.state));
+            self.out.open(format!(
+                "let Some({pattern}) = {}.and_then(pf::stack::DeepBox::take) else {{",
+                names.state
+            ));
             self.out.line("unreachable!(\"a node gets back what it saved\")").close("};");
         }
         for &step in &sequences[visit].steps {
@@ -303,7 +305,10 @@ impl<'a> Generator<'a> {
         let state = &self.names.symbols[site.rule.symbol].states[visit];
         values.extend(plan.saves.then(|| match saved.is_empty() {
             true => "None".to_owned(),
-            false => format!("Some(Box::new({state}::{} {{ {fields} }}))", site.names.variant),
+            false => format!(
+                "Some(pf::stack::DeepBox::new({state}::{} {{ {fields} }}))",
+                site.names.variant
+            ),
         }));
         if !values.is_empty() {
             self.out.line(tuple(&values));
