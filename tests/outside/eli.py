@@ -3,38 +3,17 @@
 FOLDER is a checkout of https://github.com/bkoppelmann/awesomatic. An OPTION picks the specifications
 whose names contain it.
 
-No file of Eli's is changed. The tutorial on types has one function in C, which is written again in
-Rust here and listed beside the document, as a user would do it.
+No file of Eli's is changed, and none is added.
 """
 
 import re
 import subprocess
-import tempfile
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
 PACKAGES = Path("Elidistrib/Eli/pkg")
 SEPARATOR = "==============\n"
-
-RECURSION_CHECK = """
-/// Whether `ty` leads into a cycle of components on which no type allows recursion.
-fn ChkRecursiveType<'t>(ty: DefTableKey<'t>) -> bool {
-    reaches_cycle(FinalType(ty), &mut Vec::new())
-}
-
-fn reaches_cycle<'t>(ty: DefTableKey<'t>, path: &mut Vec<DefTableKey<'t>>) -> bool {
-    if path.contains(&ty) {
-        return true;
-    }
-    path.push(ty);
-    let components = GetComponentTypes(ty, NullDefTableKeyList()).iter().map(FinalType);
-    let mut by_value = components.filter(|&part| GetAllowRecurType(part, 0) == 0);
-    let is_found = by_value.any(|part| reaches_cycle(part, path));
-    path.pop();
-    is_found
-}
-"""
 
 
 @dataclass(frozen=True)
@@ -108,19 +87,15 @@ def cminus(pleach: Path, folder: Path) -> tuple[int, int]:
 def run(pleach: Path, folder: Path, options: list[str]) -> bool:
     names, types = folder / PACKAGES / "Name/Examples", folder / PACKAGES / "Type/Examples"
     results: list[bool] = []
-    with tempfile.TemporaryDirectory() as scratch:
-        ported = Path(scratch, "types.specs")
-        ported.write_text(f'"{types / "TypeTutorial.fw"}"\nrecursion.rs\n')
-        Path(scratch, "recursion.rs").write_text(RECURSION_CHECK)
-        for name in ["AlgLike", "CLike", "BuCLike", "Type", "cminus"]:
-            if options and not any(option in name for option in options):
-                continue
-            if name == "cminus":
-                agreeing, count = cminus(pleach, folder / name)
-            elif name == "Type":
-                agreeing, count = tutorial(pleach, ported, types, name)
-            else:
-                agreeing, count = tutorial(pleach, names / f"{name}.fw", names, name)
-            print(f"{name}: {agreeing} of {count} inputs agree", flush=True)
-            results.append(agreeing == count > 0)
+    for name in ["AlgLike", "CLike", "BuCLike", "Type", "cminus"]:
+        if options and not any(option in name for option in options):
+            continue
+        if name == "cminus":
+            agreeing, count = cminus(pleach, folder / name)
+        elif name == "Type":
+            agreeing, count = tutorial(pleach, types / "TypeTutorial.fw", types, name)
+        else:
+            agreeing, count = tutorial(pleach, names / f"{name}.fw", names, name)
+        print(f"{name}: {agreeing} of {count} inputs agree", flush=True)
+        results.append(agreeing == count > 0)
     return bool(results) and all(results)

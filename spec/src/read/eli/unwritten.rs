@@ -62,6 +62,13 @@ impl Unwritten {
         Rc::clone(&items.entry(name.text.clone()).or_insert(new).result)
     }
 
+    /// Runs `work`, and says whether it lacked nothing. What it lacked is not noted.
+    pub(super) fn is_complete(&self, work: impl FnOnce()) -> bool {
+        let before = self.0.take();
+        work();
+        self.0.replace(before).is_empty()
+    }
+
     /// The message, if anything is lacking.
     pub(super) fn report(&self, signatures: &impl Signatures) -> Option<Diagnostic> {
         // A signature in C may bring further types, which are added while the list is gone through.

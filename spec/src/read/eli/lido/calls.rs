@@ -98,11 +98,12 @@ impl Translator<'_> {
         }
     }
 
-    fn select(&self, record: &Value, field: &str, span: Span) -> Value {
+    fn select(&mut self, record: &Value, field: &str, span: Span) -> Value {
         let of_position = |template| Value::new(template, &[&record.code], INT, span);
         match (field, record.ty == Type::named("Span")) {
             ("line", true) => of_position("pf::eli::line(cx, @)"),
             ("col", true) => of_position("pf::eli::column(cx, @)"),
+            _ if self.c_functions.is_inside() => self.error(span, "this type has no such field"),
             _ => {
                 let place = fill(&format!("@.{field}"), span, &[&record.borrowed()]);
                 Value::stored(place, self.host.field(&record.ty, field), span)
@@ -124,6 +125,9 @@ impl Translator<'_> {
         let (function, span) = (name.text.as_str(), place.unwrap_or(name.span));
         if let Some(entity) = self.host.entity(function) {
             return Value::call(function, entity, values, span, self.diagnostics);
+        }
+        if self.understands(name) {
+            return self.call_c_function(name, values, span);
         }
         let operator = OPERATORS.iter().find(|operator| operator.0 == function);
         let mut truth = |value: &Value| value.clone().convert(&Type::Bool, self.diagnostics);
@@ -212,6 +216,9 @@ impl Translator<'_> {
         if array.ty == Type::Text {
             let template = "@.as_bytes().get(@).map_or(0, |&eli_byte| i32::from(eli_byte))";
             return Value::new(template, &[&array.operand(), &index], INT, span);
+        }
+        if self.c_functions.is_inside() {
+            return self.error(span, "this is no text");
         }
         Value::new("@[@].to_owned()", &[&array.borrowed(), &index], Type::Unknown, span)
     }

@@ -159,6 +159,9 @@ impl<'a> Translator<'a> {
 
     /// The expression for the position of the context.
     pub(super) fn position(&mut self) -> String {
+        if self.c_functions.is_inside() {
+            return "eli::NoPosition".to_owned();
+        }
         if self.place.context.is_some() {
             return "self.span".to_owned();
         }
@@ -197,8 +200,12 @@ impl<'a> Translator<'a> {
         })
     }
 
-    /// The value of a name that LIDO defines for each context.
+    /// The value of a name that LIDO defines for each context, or of a C function's variable.
     fn context_name(&mut self, name: &Name) -> Option<Value> {
+        if self.c_functions.is_inside() {
+            let ty = self.c_functions.local(&name.text)?;
+            return Some(Value::new(&name.text, &[], ty, name.span));
+        }
         let (template, ty) = match name.text.as_str() {
             "LINE" => ("pf::eli::line(cx, @)", INT),
             "COL" => ("pf::eli::column(cx, @)", INT),
@@ -227,8 +234,13 @@ impl<'a> Translator<'a> {
         if let Some(variable) = self.variable(name).or_else(|| self.oil_constant(text, span)) {
             return Some(variable);
         }
+        if self.understands(name) {
+            return Some(self.c_function_as_value(name));
+        }
         // Without a module of scope rules, the root's own environment stands in.
-        if let Some(instance) = text.strip_suffix("RootEnv") {
+        if let Some(instance) =
+            text.strip_suffix("RootEnv").filter(|_| !self.c_functions.is_inside())
+        {
             let env = Name::new(format!("{instance}Env"), span);
             let ty = self.attributes.type_of(Some(self.tree.root), &env.text).ty;
             if ty == Type::named("Environment") {

@@ -31,7 +31,11 @@ impl Translator<'_> {
         }
     }
 
-    fn globals(&mut self) -> String {
+    /// The expression for the struct of the globals.
+    pub(super) fn globals(&mut self) -> String {
+        if self.c_functions.is_inside() {
+            return "globals".to_owned();
+        }
         if self.globals_use == GlobalsUse::Starting {
             return self.of_root(UNSET);
         }
@@ -69,6 +73,15 @@ impl Translator<'_> {
 
     /// C's assignment, which yields the value too, if `name` is a variable.
     pub(super) fn assign(&mut self, name: &Name, value: &Expr, span: Span) -> Option<Value> {
+        if let Some(ty) = self.c_functions.local(&name.text) {
+            let value = self.value_as(value, &ty);
+            return Some(Value::compound(
+                &format!("{{ {name} = @; {name} }}"),
+                &[&value.code],
+                ty,
+                span,
+            ));
+        }
         let (field, ty) = self.variable_field(name)?;
         let value = self.value_as(value, &ty);
         Some(Value::new(&format!("{field}.assign(@)"), &[&value.code], ty, span))
@@ -76,7 +89,7 @@ impl Translator<'_> {
 
     /// Gives the root the globals, if anything reads them.
     pub(super) fn start_globals(&mut self) {
-        if self.globals_use == GlobalsUse::Unused && !self.support.globals.has_used_variables() {
+        if self.globals_use == GlobalsUse::Unused && self.support.globals.used_count() == 0 {
             return;
         }
         let (root, ty) = (self.tree.root, Some("&'t eli::Globals<'t>"));

@@ -6,6 +6,7 @@
 
 mod attributes;
 mod bottom_up;
+mod c_functions;
 mod c_macros;
 mod calls;
 mod contexts;
@@ -40,6 +41,7 @@ use crate::model::{Attribution, Code, Name, StatementKind};
 use crate::read::Reader;
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 use attributes::Attributes;
+use c_functions::CFunctions;
 use contexts::Context;
 use globals::GlobalsUse;
 use symbols::Symbols;
@@ -70,6 +72,7 @@ struct Translator<'a> {
     /// What the parameters stand for while a macro is applied to values.
     arguments: FxHashMap<String, Value>,
     globals_use: GlobalsUse,
+    c_functions: CFunctions,
     computes_trees: bool,
 }
 
@@ -152,6 +155,7 @@ pub(super) fn translate(
         open_attributes: IndexSet::new(),
         arguments: FxHashMap::default(),
         globals_use: GlobalsUse::Unused,
+        c_functions: CFunctions::default(),
         computes_trees: !spec.mapping.computed_roots.is_empty(),
     };
     translator.place_computations();

@@ -40,8 +40,19 @@ impl Globals {
         Some(used.or_insert_with(|| host.resolve(ty, diagnostics)).clone())
     }
 
-    pub(crate) fn has_used_variables(&self) -> bool {
-        !self.used.is_empty()
+    /// How many variables are in use.
+    pub(crate) fn used_count(&self) -> usize {
+        self.used.len()
+    }
+
+    /// Forgets all uses but those of the first `count` variables.
+    pub(crate) fn keep_used(&mut self, count: usize) {
+        self.used.truncate(count);
+    }
+
+    /// Whether C defines a variable `name`.
+    pub(crate) fn is_variable(&self, name: &str) -> bool {
+        self.declared.contains_key(name)
     }
 
     /// The `number`th variable that came into use, and its place among the declarations.

@@ -327,3 +327,22 @@ impl Expr {
         }
     }
 }
+
+/// What the parser gives for each of its goals.
+pub(crate) enum Parsed {
+    Condition(u64),
+    Requests(Vec<Request>),
+    Description(Description),
+    Production(Production),
+    MapEntries(Vec<MapEntry>),
+    Specifications(Vec<Specification>),
+    Constant(Expr),
+    OilDefinitions(Vec<OilDefinition>),
+    PdlDeclarations(Vec<PdlDeclaration>),
+    Pattern(Pattern),
+}
+
+/// The span from `start` to `end`. Macros can make a phrase end before it starts.
+pub(crate) fn between(start: u32, end: u32) -> Span {
+    Span::new(start, end.max(start))
+}

@@ -1,17 +1,19 @@
 //! What can be made of a specification's C without a C compiler.
 //!
-//! Macros that are expressions, variables and other names for types are used as they stand. Of a
-//! function only the signature is taken, to say what must be written in Rust. The rest is passed
-//! over, and nothing here is ever a fault: only a computation that needs what is lacking is one.
+//! Macros that are expressions, simple functions, variables and other names for types are used as
+//! they stand. Of another function only the signature is taken, to say what must be written in Rust.
+//! The rest is passed over, and nothing here is ever a fault: only a computation that needs what is
+//! lacking is one.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::{Expr, ExprKind, Variable};
 use super::c_expression::expression;
+use super::c_function::{CFunction, function};
 use super::macros::Macros;
 use super::preprocess;
-use super::token::{Lexeme, Notation, Token, spell};
+use super::token::{Lexeme, Notation, spell, word};
 use crate::Diagnostics;
 use crate::model::{Code, Name};
 use crate::read::Reader;
@@ -51,6 +53,14 @@ pub(crate) struct CCode {
     pub(crate) macros: IndexMap<String, SimpleMacro>,
     pub(crate) variables: Vec<Variable>,
     pub(crate) prototypes: FxHashMap<String, Prototype>,
+    /// The functions that are simple.
+    pub(crate) functions: FxHashMap<String, CFunction>,
+    /// The identifiers in each function that is defined, simple or not.
+    pub(crate) mentions: FxHashMap<String, FxHashSet<String>>,
+    /// The names that several files define, each for itself. Nothing can use them.
+    repeated: FxHashSet<String>,
+    /// The variables that are `static`.
+    private: FxHashSet<String>,
     /// The other names of types.
     pub(crate) aliases: FxHashMap<String, String>,
     /// Every identifier that the C has. None of them is a misspelling.
@@ -78,14 +88,23 @@ impl CCode {
                 self.variables.truncate(before_function);
             } else if self.add_prototype(declaration) {
                 before_function = self.variables.len();
+                self.add_definition(declaration);
             } else {
                 self.add_variables_or_aliases(declaration);
             }
         }
     }
 
-    /// Finds the simple macros, now that all headers have been read.
+    /// Drops what is ambiguous and finds the simple macros, now that all files have been read.
     pub(crate) fn finish(&mut self) {
+        let mut seen = FxHashSet::default();
+        for Variable { name, .. } in &self.variables {
+            if !seen.insert(&name.text) && self.private.contains(&name.text) {
+                self.repeated.insert(name.text.clone());
+            }
+        }
+        self.variables.retain(|variable| !self.repeated.contains(&variable.name.text));
+        self.functions.retain(|name, _| !self.repeated.contains(name));
         for (name, parameters, body) in self.defined.replaced(&mut Diagnostics::default()) {
             let mut body = super::settle::settle(body, Notation::C);
             body.pop_if(|last| last.is(";"));
@@ -126,6 +145,19 @@ impl CCode {
         true
     }
 
+    /// Notes the function that `declaration` defines, if it has a body.
+    fn add_definition(&mut self, declaration: &[Lexeme]) {
+        let heading = declaration.split(|lexeme| lexeme.is("(")).next().unwrap_or_default();
+        let has_body = declaration.last().is_some_and(|last| last.is("}"));
+        let Some(name) = heading.last().and_then(word).filter(|_| has_body) else { return };
+        if self.mentions.contains_key(&name.text) {
+            self.repeated.insert(name.text.clone());
+        }
+        let words = declaration.iter().filter_map(word).map(|word| word.text);
+        self.mentions.entry(name.text.clone()).or_default().extend(words);
+        self.functions.extend(function(declaration).map(|simple| (name.text, simple)));
+    }
+
     fn add_variables_or_aliases(&mut self, declaration: &[Lexeme]) {
         let first = word(&declaration[0]).unwrap_or_default().text;
         let declaration = &declaration[usize::from(first == "typedef")..];
@@ -144,15 +176,14 @@ impl CCode {
             let Some((name, ty)) = word(name).zip(type_name(&ty)) else { return };
             match (first.as_str(), sides.next().map(expression)) {
                 ("typedef", _) => drop(self.aliases.insert(name.text, ty.text)),
-                ("extern" | "static", _) | (_, Some(None)) => {}
-                (_, value) => self.variables.push(Variable { ty, name, value: value.flatten() }),
+                ("extern", _) | (_, Some(None)) => {}
+                (_, value) => {
+                    self.private.extend((first == "static").then(|| name.text.clone()));
+                    self.variables.push(Variable { ty, name, value: value.flatten() });
+                }
             }
         }
     }
-}
-
-fn word(lexeme: &Lexeme) -> Option<Name> {
-    if let Token::Name(text) = &lexeme.token { Some(Name::new(text, lexeme.span)) } else { None }
 }
 
 fn is_number(name: &Name) -> bool {
@@ -186,7 +217,8 @@ fn declarations(lexemes: &[Lexeme]) -> Vec<&[Lexeme]> {
             depth = depth.saturating_sub(1);
         }
         if depth == 0 && (std::mem::take(&mut is_body) || lexeme.is(";")) {
-            all.extend((start < index).then(|| &lexemes[start..index]));
+            let end = if lexeme.is(";") { index } else { index + 1 };
+            all.extend((start < end).then(|| &lexemes[start..end]));
             start = index + 1;
         }
     }

@@ -24,6 +24,13 @@ const LEVELS: [&[(&str, &str)]; 10] = [
     &[("*", "MUL"), ("/", "DIV"), ("%", "MOD")],
 ];
 
+/// The operators that compute and assign.
+#[rustfmt::skip]
+const UPDATES: [(&str, &str); 10] = [
+    ("+=", "ADD"), ("-=", "SUB"), ("*=", "MUL"), ("/=", "DIV"), ("%=", "MOD"), ("&=", "BITAND"),
+    ("|=", "BITOR"), ("^=", "BITXOR"), ("<<=", "<<"), (">>=", ">>"),
+];
+
 const NUMBERS: [&str; 7] = ["int", "char", "short", "long", "unsigned", "float", "double"];
 
 /// The expression that `lexemes` are, if they are a simple one.
@@ -32,7 +39,8 @@ pub(super) fn expression(lexemes: &[Lexeme]) -> Option<Expr> {
     parser.sequence().filter(|_| parser.rest.is_empty())
 }
 
-fn call(function: &str, arguments: Vec<Expr>) -> Expr {
+/// `function(arguments)`, of which there is at least one.
+pub(super) fn call(function: &str, arguments: Vec<Expr>) -> Expr {
     let span = arguments[0].span;
     Expr { kind: ExprKind::Call(Name::new(function, span), arguments), span }
 }
@@ -86,9 +94,10 @@ impl<'a> Parser<'a> {
             let then = self.sequence().filter(|_| self.take(":"))?;
             return Some(call("IF", vec![left, then, self.assignment()?]));
         }
-        let operators =
-            [("=", None), ("+=", Some("ADD")), ("-=", Some("SUB")), ("|=", Some("BITOR"))];
-        let Some(operator) = self.choose(&operators) else { return Some(left) };
+        let operator = self.choose(&UPDATES);
+        if operator.is_none() && !self.take("=") {
+            return Some(left);
+        }
         let right = self.assignment()?;
         update(left, |old| match operator {
             Some(function) => call(function, vec![old, right]),
@@ -181,6 +190,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn name(name: Name) -> Expr {
+/// The expression that is `name`.
+pub(super) fn name(name: Name) -> Expr {
     Expr { span: name.span, kind: ExprKind::Name(SymbolRef { name, index: None }) }
 }

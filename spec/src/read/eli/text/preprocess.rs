@@ -4,9 +4,9 @@ use pleach_framework::{Diagnostic, Span};
 
 use super::lexer::Lexer;
 use super::macros::Macros;
+use super::parse::parse_each;
 use super::settle::settle;
 use super::token::{Lexeme, Notation, Token};
-use super::{parse_each, syntax};
 use crate::model::{Code, Name};
 use crate::read::Reader;
 use crate::read::eli::files;
@@ -147,11 +147,8 @@ impl Preprocessor<'_, '_> {
             }
         }
         let resolved = self.macros.expand(&resolved, self.reader.diagnostics);
-        let parser = syntax::ConditionParser::new();
         let parts = std::iter::once(&resolved[..]);
-        parse_each(parts, self.reader.diagnostics, |input| parser.parse(input))
-            .iter()
-            .any(|&v| v != 0)
+        parse_each!(Condition, parts, self.reader.diagnostics).iter().any(|&v| v != 0)
     }
 
     fn directive(&mut self, word: &str, rest: &[Lexeme], span: Span, depth: usize) {

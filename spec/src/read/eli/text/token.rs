@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use pleach_framework::Span;
 
-use crate::model::Code;
+use crate::model::{Code, Name};
 
 /// The kind of file, which decides comments, quotes and keywords.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,9 +42,26 @@ const LIDO_KEYWORDS: &[&str] = &[
     "RHS", "RULE", "SHIELD", "SYMBOL", "SYNT", "TAIL", "TERM", "THIS", "TREE", "UNTIL", "WITH",
 ];
 
+/// What the parser is to read: the rule of this name in the grammar.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    Condition,
+    Requests,
+    Description,
+    Production,
+    MapEntries,
+    Specifications,
+    Constant,
+    OilDefinitions,
+    PdlDeclarations,
+    Pattern,
+}
+
 /// A token of any of the notations.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Token {
+    /// Stands before the parser's input, and no text spells it.
+    Start(Goal),
     /// An identifier; in a `.specs` file, a file name.
     Name(String),
     /// A keyword or punctuation.
@@ -85,7 +102,9 @@ impl fmt::Display for Token {
             Token::Braces(_) => f.write_str("`{`"),
             Token::Regex(_) => f.write_str("a regular expression"),
             Token::LineEnd => f.write_str("the end of the line"),
-            Token::Directive | Token::Invalid(_) | Token::Reported => f.write_str("other text"),
+            Token::Start(_) | Token::Directive | Token::Invalid(_) | Token::Reported => {
+                f.write_str("other text")
+            }
         }
     }
 }
@@ -115,6 +134,11 @@ impl Lexeme {
     pub(super) fn is(&self, text: &str) -> bool {
         matches!(self.token, Token::Fixed(fixed) if fixed == text)
     }
+}
+
+/// The identifier that `lexeme` is, if it is one.
+pub(super) fn word(lexeme: &Lexeme) -> Option<Name> {
+    if let Token::Name(text) = &lexeme.token { Some(Name::new(text, lexeme.span)) } else { None }
 }
 
 /// The text of `lexemes`, on one line.
