@@ -1,237 +1,193 @@
 //! Collection attributes to remote access.
 //!
-//! The top gathers who contributes to whom. A collection asks it for its contributors, and each of
-//! those, through a reference, for its value.
+//! Take `coll Decl.uses: Span;` and `rule Use { self.def.uses += self.span; }`. `Use` gets two
+//! attributes: its *targets*, which say to whom it contributes, and its *offers*, which are the
+//! values. The top gathers all targets with `constituents`, into an index. `Decl.uses` finds the
+//! index with `including`, looks itself up there, and asks each contributor for its offers through a
+//! reference. So a collection depends on all targets, but only on the values that it holds.
 
-use indexmap::IndexMap;
-use pleach_framework::{Diagnostic, Span};
+use indexmap::{IndexMap, IndexSet};
 
-use super::constituents::{Folding, Request};
-use super::expression::Bindings;
-use super::frames::{Instance, NODE, Scope};
-use super::including::Sought;
+use super::constituents::{Gatherings, Request};
+use super::declare::CollectionDeclaration;
+use super::draft::Draft;
+use super::frames::{NODE, Scope};
+use super::including::Includings;
+use super::known::Known;
 use super::owners::owner_of;
-use super::statements::guarded;
-use super::{
-    AttributeId, AttributeKind, Computation, Expr, Lowering, OwnerId, Piece, Slot, Type, Value,
-    around, text,
+use super::pieces::{around, listed, text};
+use super::plain::{
+    AttributeId, AttributeKind, Computation, Expr, OwnerId, Piece, Slot, Type, Value,
 };
-use crate::model::{Name, StatementKind};
+use super::rust::place_getter;
+use super::sought::Sought;
 use crate::tree::{ProductionId, SymbolId};
 
-/// All collections of one name.
-pub(super) struct Collection {
-    element: Type,
-    span: Span,
-    pub(super) targets: Vec<AttributeId>,
-    contributions: IndexMap<ProductionId, Vec<Contribution>>,
-}
+/// The `+=` statements of each production, by the name of the collections that they add to.
+pub(super) type Contributions = IndexMap<String, IndexMap<ProductionId, Vec<Contribution>>>;
 
-#[derive(Clone)]
-struct Contribution {
+/// One `+=` to a collection.
+pub(super) struct Contribution {
     /// A slice of the targets' identities.
-    targets: Expr,
+    pub(super) targets: Expr,
     /// An `Option` of the value.
-    value: Expr,
-    after: Vec<Slot>,
+    pub(super) value: Expr,
+    pub(super) after: Vec<Slot>,
 }
 
-impl Lowering<'_> {
-    pub(super) fn declare_collection(&mut self, name: &Name, element: &Type) {
-        let collection = self.collections.entry(name.text.clone()).or_insert_with(|| Collection {
-            element: element.clone(),
-            span: name.span,
-            targets: Vec::new(),
-            contributions: IndexMap::new(),
-        });
-        if collection.element.key() != element.key() {
-            let message = format!("collections called `{name}` must have one element type");
-            let diagnostic =
-                Diagnostic::error(name.span, message).label(collection.span, "another one");
-            self.diagnostics.push(diagnostic);
-        }
-    }
-
-    pub(super) fn contribute(&mut self, instance: Instance) {
-        let StatementKind::Accumulate { owner, attribute, value } = &instance.statement.kind else {
-            return;
+/// Computes every collection. The contributors to each come to play a role, which `known` gains.
+pub(super) fn lower(
+    contributions: &Contributions,
+    known: &mut Known,
+    draft: &mut Draft,
+    includings: &mut Includings,
+    gatherings: &mut Gatherings,
+) {
+    for (name, declared) in known.declarations.collections.clone() {
+        let Some(contributions) = contributions.get(&name) else {
+            leave_empty(&declared, draft);
+            continue;
         };
-        let bindings = Bindings::default();
-        let targets = self.compile(owner, instance.scope, &bindings);
-        if let Some(referent) = targets.referent()
-            && self.owners.players(referent).next().is_some()
-            && self
-                .owners
-                .players(referent)
-                .all(|p| self.declarations.attribute(p, &attribute.text).is_none())
-        {
-            return self.no_such_attribute(referent, attribute, &[]);
+        let role = known.owners.add(&format!("{name} contributor"), declared.span, None);
+        let reference = draft.types.reference_type(&known.owners, role);
+        let collection = Collection {
+            targets_name: format!("{name} targets"),
+            targets_type: reference.wrapped("Option<(", ", &'t [&'t [usize]])>", true),
+            offers_name: format!("{name} offers"),
+            index_name: format!("{name} contributors"),
+            index_type: reference.wrapped("pf::evaluate::Collected<", ">", false),
+            declared,
+            contributions,
+            role,
+        };
+        let contributors: IndexSet<_> =
+            contributions.keys().map(|&production| known.symbol_of(production)).collect();
+        for symbol in contributors {
+            collection.add_contributor(known, draft, symbol);
         }
-        let targets =
-            around("pf::evaluate::identities(cx, &", targets.into_place(), ")", owner.span());
-        let condition = instance.statement.condition.as_ref();
-        // With a path, these cannot be taken for a child or a local of the same name.
-        let mut code = guarded(condition, "Option::Some(Into::into(Clone::clone(&(", value, "))))");
-        if condition.is_some() {
-            code.push(" else { Option::None }", value.span());
-        }
-        let mut after = Vec::new();
-        let value = self.compile_with_after(&code, instance, &bindings, &mut after).into_owned();
-        let contributions = &mut self.collections[&attribute.text].contributions;
-        contributions.entry(instance.scope.production).or_default().push(Contribution {
-            targets,
-            value,
-            after,
-        });
-    }
-
-    pub(super) fn lower_collections(&mut self) {
-        for index in 0..self.collections.len() {
-            let Some((name, collection)) = self.collections.get_index(index) else { continue };
-            let (name, span, targets) = (name.clone(), collection.span, collection.targets.clone());
-            if collection.contributions.is_empty() {
-                for target in targets {
-                    for production in self.productions_of(self.grammar.attributes[target].symbol) {
-                        self.define(
-                            production,
-                            Slot::Own(target),
-                            Value::Expr(vec![text("Vec::new()", span)]),
-                            span,
-                        );
-                    }
-                }
-                continue;
-            }
-            let role = self.owners.add(&format!("{name} contributor"), span, None);
-            let (sought, ty) = self.index_contributors(&name, role);
-            for target in targets {
-                self.read_collection(&name, target, role, &sought, &ty);
-            }
+        collection.add_index(known, draft, gatherings);
+        for &target in &collection.declared.targets {
+            collection.compute(known, draft, includings, target);
         }
     }
+}
 
-    /// Gives the top an index of the contributors to `name`, and tells how to find it.
-    fn index_contributors(&mut self, name: &str, role: OwnerId) -> (Sought, Type) {
-        let span = self.collections[name].span;
-        let reference = self.reference_type(role);
-        let item = reference.wrapped("Option<(", ", &'t [&'t [usize]])>", true);
-        let contributors =
-            self.collections[name].contributions.keys().map(|&p| self.grammar.rules[p].symbol);
-        for symbol in indexmap::IndexSet::<SymbolId>::from_iter(contributors) {
-            self.add_contributor(name, symbol, role, &item);
-        }
-        let list = vec![Sought { owner: role, attribute: Some(targets_name(name)) }];
-        let request =
-            Request { list, item, odd: None, shields: Vec::new(), folding: Folding::List, span };
-        let (top, top_production) = (self.grammar.top, self.grammar.rules.last_idx());
-        let found = self.constituents_of_region(top_production, NODE, &request);
-        let mut contributors = around("", vec![Piece::Read(found, span)], ".values()", span);
-        if let Some(own) = self.declarations.attribute(top, &targets_name(name)) {
-            contributors.extend(around(
-                ".chain([",
-                vec![Piece::Read(Slot::Own(own), span)],
-                "])",
-                span,
-            ));
-        }
-        let ty = reference.wrapped("pf::evaluate::Collected<", ">", false);
-        let index_name = format!("{name} contributors");
-        let index = self.grammar.add_attribute(
-            top,
-            &index_name,
-            ty.clone(),
-            AttributeKind::Auxiliary,
-            span,
-        );
-        let value = around("pf::evaluate::Collected::new(", contributors, ")", span);
-        self.define(top_production, Slot::Own(index), Value::Expr(value), span);
-        self.declarations.add(top, &index_name, index);
-        (Sought { owner: owner_of(top), attribute: Some(index_name) }, ty)
-    }
-
-    fn add_contributor(&mut self, name: &str, symbol: SymbolId, role: OwnerId, item: &Type) {
-        let Collection { element, span, .. } = &self.collections[name];
-        let (offers_type, span) = (element.wrapped("Vec<Option<", ">>", false), *span);
-        let [targets, offers] =
-            [(targets_name(name), item.clone()), (offers_name(name), offers_type)].map(
-                |(name, ty)| {
-                    let attribute = self.grammar.add_attribute(
-                        symbol,
-                        &name,
-                        ty,
-                        AttributeKind::Auxiliary,
-                        span,
-                    );
-                    self.declarations.add(symbol, &name, attribute);
-                    Slot::Own(attribute)
-                },
-            );
-        self.owners.all[owner_of(symbol)].lineage.insert(role);
-        let reference = Piece::Read(Slot::Own(self.own_reference(symbol)), span);
-        for production in self.productions_of(symbol) {
-            self.frames[production].regions[NODE].lineage.insert(role);
-            let all =
-                self.collections[name].contributions.get(&production).cloned().unwrap_or_default();
-            let list = |before, part: fn(&Contribution) -> Expr, after| {
-                let parts = Vec::from_iter(all.iter().map(part));
-                around(before, parts.join(&text(", ", span)), after, span)
-            };
-            let mut known = vec![text("None", span)];
-            if !all.is_empty() {
-                let head = around("Some((Into::into(", vec![reference.clone()], "), ", span);
-                known =
-                    [head, list("cx.alloc([", |c| c.targets.clone(), "]).as_slice()))")].concat();
-            }
-            self.define(production, targets, Value::Expr(known), span);
-            let after = all.iter().flat_map(|contribution| contribution.after.clone()).collect();
-            let offered = Computation {
-                after,
-                ..Computation::new(Value::Expr(list("vec![", |c| c.value.clone(), "]")), span)
-            };
-            self.grammar.rules[production].computations.insert(offers, offered);
+fn leave_empty(declared: &CollectionDeclaration, draft: &mut Draft) {
+    let span = declared.span;
+    for &target in &declared.targets {
+        for production in draft.productions_of(draft.grammar.attributes[target].symbol) {
+            let empty = Value::Expr(vec![text("Vec::new()", span)]);
+            draft.define(production, Slot::Own(target), empty, span);
         }
     }
+}
 
-    fn read_collection(
-        &mut self,
+/// All collections of one name, and the attributes that are made up for them.
+struct Collection<'c> {
+    declared: CollectionDeclaration,
+    contributions: &'c IndexMap<ProductionId, Vec<Contribution>>,
+    /// What all contributors play.
+    role: OwnerId,
+    targets_name: String,
+    targets_type: Type,
+    offers_name: String,
+    index_name: String,
+    index_type: Type,
+}
+
+impl Collection<'_> {
+    /// Gives `symbol` an attribute that remote access can find by its name.
+    fn add_attribute(
+        &self,
+        known: &mut Known,
+        draft: &mut Draft,
+        symbol: SymbolId,
         name: &str,
-        target: AttributeId,
-        role: OwnerId,
-        index: &Sought,
-        ty: &Type,
-    ) {
-        let (symbol, span) =
-            (self.grammar.attributes[target].symbol, self.grammar.attributes[target].span);
-        let reference = Piece::Read(Slot::Own(self.own_reference(symbol)), span);
-        for production in self.productions_of(symbol) {
-            let found = if symbol == self.grammar.top {
-                self.provide(production, NODE, index, span)
+        ty: Type,
+    ) -> Slot {
+        let (kind, span) = (AttributeKind::Auxiliary, self.declared.span);
+        let attribute = draft.grammar.add_attribute(symbol, name, ty, kind, span);
+        known.declarations.add(symbol, name, attribute);
+        Slot::Own(attribute)
+    }
+
+    /// Gives `symbol` its targets and offers, which are empty in a production without a `+=`.
+    fn add_contributor(&self, known: &mut Known, draft: &mut Draft, symbol: SymbolId) {
+        let span = self.declared.span;
+        let offers_type = self.declared.element.wrapped("Vec<Option<", ">>", false);
+        let targets_type = self.targets_type.clone();
+        let targets = self.add_attribute(known, draft, symbol, &self.targets_name, targets_type);
+        let offers = self.add_attribute(known, draft, symbol, &self.offers_name, offers_type);
+        known.owners.all[owner_of(symbol)].lineage.insert(self.role);
+        let reference = Piece::Read(Slot::Own(draft.own_reference(&known.owners, symbol)), span);
+
+        for production in draft.productions_of(symbol) {
+            known.frames[production].regions[NODE].lineage.insert(self.role);
+            let own = self.contributions.get(&production).map_or(&[][..], Vec::as_slice);
+
+            let whom = if own.is_empty() {
+                vec![text("None", span)]
             } else {
-                self.including(
-                    Scope::new(production, NODE, None),
-                    vec![index.clone()],
-                    ty.clone(),
-                    span,
-                )
+                let each = listed(own.iter().map(|it| it.targets.clone()).collect(), span);
+                let head = around("Some((Into::into(", vec![reference.clone()], "), ", span);
+                [head, around("cx.alloc([", each, "]).as_slice()))", span)].concat()
             };
-            let Some(found) = found else { continue };
-            let offers = format!(", |node| node.{}())", super::place_getter(&offers_name(name)));
+            draft.define(production, targets, Value::Expr(whom), span);
+
+            let values = listed(own.iter().map(|it| it.value.clone()).collect(), span);
+            let mut what = Computation::new(Value::Expr(around("vec![", values, "]", span)), span);
+            what.after = own.iter().flat_map(|it| it.after.iter().copied()).collect();
+            draft.compute(production, offers, what);
+        }
+    }
+
+    /// Gives the top the index of who contributes to whom.
+    fn add_index(&self, known: &mut Known, draft: &mut Draft, gatherings: &mut Gatherings) {
+        let span = self.declared.span;
+        let (top, production) = (draft.grammar.top, draft.top_production());
+        let list = vec![Sought { owner: self.role, attribute: Some(self.targets_name.clone()) }];
+        let request = Request::new(list, self.targets_type.clone(), span);
+        let found = gatherings.in_region(known, draft, production, NODE, &request);
+        let mut contributors = around("", vec![Piece::Read(found, span)], ".values()", span);
+        // The top is not among its own constituents.
+        if let Some(own) = known.declarations.attribute(top, &self.targets_name) {
+            let own = vec![Piece::Read(Slot::Own(own), span)];
+            contributors.extend(around(".chain([", own, "])", span));
+        }
+        let index =
+            self.add_attribute(known, draft, top, &self.index_name, self.index_type.clone());
+        let value = around("pf::evaluate::Collected::new(", contributors, ")", span);
+        draft.define(production, index, Value::Expr(value), span);
+    }
+
+    /// Computes the collection `target` from the offers of those whom the index names.
+    fn compute(
+        &self,
+        known: &Known,
+        draft: &mut Draft,
+        includings: &mut Includings,
+        target: AttributeId,
+    ) {
+        let attribute = &draft.grammar.attributes[target];
+        let (symbol, span, top) = (attribute.symbol, attribute.span, draft.grammar.top);
+        let reference = Piece::Read(Slot::Own(draft.own_reference(&known.owners, symbol)), span);
+        let sought = Sought { owner: owner_of(top), attribute: Some(self.index_name.clone()) };
+        for production in draft.productions_of(symbol) {
+            let index = if symbol == top {
+                sought.slot_in(known, draft, production, NODE, span)
+            } else {
+                let (scope, ty) = (Scope::new(production, NODE, None), self.index_type.clone());
+                includings.find(known, draft, scope, vec![sought.clone()], ty, span)
+            };
+            let Some(index) = index else { continue };
             let value = vec![
-                Piece::Read(found, span),
+                Piece::Read(index, span),
                 text(".of(", span),
                 reference.clone(),
-                text(offers, span),
-                Piece::Remote(Some(role), offers_name(name)),
+                text(format!(", |node| node.{}())", place_getter(&self.offers_name)), span),
+                Piece::Remote(Some(self.role), self.offers_name.clone()),
             ];
-            self.define(production, Slot::Own(target), Value::Expr(value), span);
+            draft.define(production, Slot::Own(target), Value::Expr(value), span);
         }
     }
-}
-
-fn targets_name(collection: &str) -> String {
-    format!("{collection} targets")
-}
-
-fn offers_name(collection: &str) -> String {
-    format!("{collection} offers")
 }

@@ -2,157 +2,170 @@
 
 use std::collections::VecDeque;
 
-use pleach_framework::Diagnostic;
+use indexmap::{IndexMap, IndexSet};
+use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
+use super::frames::Frame;
+use super::known::Known;
 use super::liveness::Live;
-use super::{AttributeId, AttributeKind, Lowering, Slot, Value};
+use super::plain::{AttributeGrammar, AttributeId, AttributeKind, Computation, Slot, Value};
+use crate::Diagnostics;
 use crate::tree::{ProductionId, SymbolId};
 
-impl Lowering<'_> {
-    pub(super) fn check_complete(&mut self, live: &Live) {
-        for &(production, slot) in &live.slots {
-            // A computation with a misspelt target has been reported already.
-            let is_excused = self.frames[production].has_faulty_target;
-            if !is_excused && !self.grammar.rules[production].computations.contains_key(&slot) {
-                let diagnostic = self.missing(production, slot);
-                self.diagnostics.push(diagnostic);
-            }
-        }
-        for id in self.grammar.symbols[self.grammar.top].attributes.clone() {
-            if self.grammar.attributes[id].is_inherited && live.attributes.contains(&id) {
-                self.report_unsupplied(id, live);
-            }
+/// Reports what is needed and missing, but not in the `excused` productions: in those, a
+/// computation with a misspelt target has been reported already.
+pub(super) fn check(
+    known: &Known,
+    grammar: &AttributeGrammar,
+    live: &Live,
+    excused: &IndexSet<ProductionId>,
+    diagnostics: &mut Diagnostics,
+) {
+    for &(production, slot) in &live.slots {
+        let is_computed = grammar.rules[production].computations.contains_key(&slot);
+        if !is_computed && !excused.contains(&production) {
+            diagnostics.push(missing(grammar, &known.frames[production], slot));
         }
     }
-
-    fn missing(&self, production: ProductionId, slot: Slot) -> Diagnostic {
-        let rule = &self.grammar.rules[production];
-        let (span, shown) = self.describe(production);
-        let target = self.grammar.slot_name(rule, slot);
-        let Some(attribute) = slot.attribute().map(|id| &self.grammar.attributes[id]) else {
-            return Diagnostic::error(span, format!("{shown} has no computation for `{target}`"))
-                .label(
-                    self.grammar.type_of(rule, slot).code.span(),
-                    "a role that it plays declares it",
-                );
-        };
-        let (symbol, name) = (&self.grammar.symbols[attribute.symbol].name, &attribute.name);
-        let default = format!("give it a default with `symbol {symbol} {{ self.{name} = …; }}`");
-        let diagnostic = match slot {
-            _ if rule.symbol == self.grammar.top && attribute.is_inherited => Diagnostic::error(
-                span,
-                format!("`{symbol}` is the root, so no rule above computes `{symbol}.{name}`"),
-            )
-            .help(default),
-            Slot::Child(child, _) => {
-                let message = format!(
-                    "{shown} has no computation for the inherited attribute `{symbol}.{name}`"
-                );
-                Diagnostic::error(rule.children[child].span, message)
-                    .help(format!("add `{target} = …;` to its rule, or {default}"))
-            }
-            _ => {
-                let message = format!(
-                    "{shown} has no computation for the synthesized attribute `{symbol}.{name}`"
-                );
-                Diagnostic::error(span, message)
-                    .help(format!("add `{target} = …;` to its rule, or {default}"))
-            }
-        };
-        diagnostic.label(attribute.span, "declared here")
+    // Nothing stands above the top to compute these.
+    for &id in &grammar.symbols[grammar.top].attributes {
+        if !grammar.attributes[id].is_inherited || !live.attributes.contains(&id) {
+            continue;
+        }
+        let mut uses = uses_below(grammar, live, id);
+        if uses.is_empty() {
+            uses.insert(grammar.attributes[id].span, Vec::new());
+        }
+        for (span, path) in uses {
+            diagnostics.push(unsupplied(grammar, id, span, &path));
+        }
     }
+}
 
-    /// Reports each use of what would have to come from above the top, with a way down to it.
-    fn report_unsupplied(&mut self, start: AttributeId, live: &Live) {
-        let attribute = self.grammar.attributes[start].clone();
-        let occurrences = self.grammar.occurrences();
-        let mut pending = VecDeque::from([(
-            self.grammar.rules.last_idx(),
-            Slot::Own(start),
-            Vec::<SymbolId>::new(),
-        )]);
-        let mut seen = FxHashSet::default();
-        let mut reported = FxHashSet::default();
-        while let Some((production, slot, path)) = pending.pop_front() {
-            if !seen.insert((production, slot)) {
+fn missing(grammar: &AttributeGrammar, frame: &Frame, slot: Slot) -> Diagnostic {
+    let Frame { title, span, .. } = frame;
+    let rule = &grammar.rules[frame.production];
+    let target = grammar.slot_name(rule, slot);
+    let Some(attribute) = slot.attribute().map(|id| &grammar.attributes[id]) else {
+        let declared = grammar.type_of(rule, slot).code.span();
+        return Diagnostic::error(*span, format!("{title} has no computation for `{target}`"))
+            .label(declared, "a role that it plays declares it");
+    };
+    let (symbol, name) = (&grammar.symbols[attribute.symbol].name, &attribute.name);
+    let default = format!("give it a default with `symbol {symbol} {{ self.{name} = …; }}`");
+    let fault = if rule.symbol == grammar.top && attribute.is_inherited {
+        let message =
+            format!("`{symbol}` is the root, so no rule above computes `{symbol}.{name}`");
+        Diagnostic::error(*span, message).help(default)
+    } else {
+        let (span, kind) = match slot {
+            Slot::Child(child, _) => (rule.children[child].span, "inherited"),
+            _ => (*span, "synthesized"),
+        };
+        let what = format!("the {kind} attribute `{symbol}.{name}`");
+        Diagnostic::error(span, format!("{title} has no computation for {what}"))
+            .help(format!("add `{target} = …;` to its rule, or {default}"))
+    };
+    fault.label(attribute.span, "declared here")
+}
+
+/// A slot that the value of the top's attribute is copied to.
+struct Reached {
+    production: ProductionId,
+    slot: Slot,
+    /// The symbols on the way down to the production.
+    path: Vec<SymbolId>,
+}
+
+/// The places that use the top's attribute `start`, each with a shortest way down to it.
+///
+/// It follows the copies that this pass has made up, until it meets a computation of the user's.
+fn uses_below(
+    grammar: &AttributeGrammar,
+    live: &Live,
+    start: AttributeId,
+) -> IndexMap<Span, Vec<SymbolId>> {
+    let occurrences = grammar.occurrences();
+    let top = grammar.rules.last_idx();
+    let first = Reached { production: top, slot: Slot::Own(start), path: Vec::new() };
+    let mut pending = VecDeque::from([first]);
+    let mut seen = FxHashSet::default();
+    let mut entered = FxHashSet::default();
+    let mut uses = IndexMap::new();
+    while let Some(Reached { production, slot, path }) = pending.pop_front() {
+        if !seen.insert((production, slot)) {
+            continue;
+        }
+        entered.insert(production);
+        let rule = &grammar.rules[production];
+        for (&target, computation) in &rule.computations {
+            let is_reader = computation.needs().any(|needed| needed == slot);
+            if !is_reader || !live.slots.contains(&(production, target)) {
                 continue;
             }
-            let rule = &self.grammar.rules[production];
-            let readers = rule.computations.iter().filter(|(target, computation)| {
-                live.slots.contains(&(production, **target))
-                    && computation.needs().any(|needed| needed == slot)
-            });
-            for (&target, computation) in readers {
-                let carrier = target.attribute().filter(|&id| {
-                    !matches!(self.grammar.attributes[id].kind, AttributeKind::Declared)
-                });
-                match (target, carrier.filter(|_| matches!(computation.value, Value::Copy(_)))) {
-                    (Slot::Child(child, _), Some(id)) => {
-                        let symbol = rule.children[child].symbol;
-                        let path = [path.as_slice(), &[symbol]].concat();
-                        pending.extend(
-                            self.productions_of(symbol)
-                                .into_iter()
-                                .map(|p| (p, Slot::Own(id), path.clone())),
-                        );
+            match target {
+                Slot::Child(child, id) if only_carries(grammar, id, computation) => {
+                    let symbol = rule.children[child].symbol;
+                    for &production in &grammar.symbols[symbol].productions {
+                        let path = [&path[..], &[symbol]].concat();
+                        pending.push_back(Reached { production, slot: Slot::Own(id), path });
                     }
-                    (Slot::Own(_), Some(id)) => {
-                        let above = occurrences[rule.symbol]
-                            .iter()
-                            .filter(|place| seen.iter().any(|(p, _)| *p == place.0));
-                        let path = &path[..path.len().saturating_sub(1)];
-                        pending.extend(
-                            above.map(|&(p, child)| (p, Slot::Child(child, id), path.to_vec())),
-                        );
+                }
+                // A chain comes up again, and goes on in the productions that it came down through.
+                Slot::Own(id) if only_carries(grammar, id, computation) => {
+                    let places = occurrences[rule.symbol].iter();
+                    for &(production, child) in places.filter(|(it, _)| entered.contains(it)) {
+                        let path = path[..path.len().saturating_sub(1)].to_vec();
+                        let slot = Slot::Child(child, id);
+                        pending.push_back(Reached { production, slot, path });
                     }
-                    _ => {
-                        let span = computation
-                            .uses()
-                            .find(|used| used.0 == slot)
-                            .map_or(computation.span, |used| used.1);
-                        if reported.insert(span) {
-                            let diagnostic = self.unsupplied(start, span, &path);
-                            self.diagnostics.push(diagnostic);
-                        }
-                    }
+                }
+                _ => {
+                    let read = computation.uses().find(|&(used, _)| used == slot);
+                    let span = read.map_or(computation.span, |(_, span)| span);
+                    uses.entry(span).or_insert_with(|| path.clone());
                 }
             }
         }
-        if reported.is_empty() {
-            let diagnostic = self.unsupplied(start, attribute.span, &[]);
-            self.diagnostics.push(diagnostic);
-        }
     }
+    uses
+}
 
-    fn unsupplied(
-        &self,
-        attribute: AttributeId,
-        span: pleach_framework::Span,
-        path: &[SymbolId],
-    ) -> Diagnostic {
-        let attribute = &self.grammar.attributes[attribute];
-        let name = &attribute.name;
-        let diagnostic = match attribute.kind {
-            AttributeKind::ChainIn => Diagnostic::error(
-                span,
-                format!("the chain `{name}` is used where it has not been started"),
-            )
-            .label(attribute.span, "declared here")
-            .help(format!("start it in a rule above, with `start {name} = …;`")),
-            AttributeKind::Including { .. } => Diagnostic::error(
-                span,
-                format!("`{name}` can stand where there is no such node above"),
-            )
-            .help("add a symbol that is always above, such as the root, to the list"),
-            _ => Diagnostic::error(span, format!("nothing above the root can compute `{name}`")),
-        };
-        let names =
-            Vec::from_iter(path.iter().map(|&symbol| self.grammar.symbols[symbol].name.as_str()));
-        if names.is_empty() {
-            diagnostic
-        } else {
-            diagnostic.note(format!("as in the tree {}", names.join(" > ")))
+/// Whether `computation` copies a value into an attribute that this pass has made up.
+fn only_carries(
+    grammar: &AttributeGrammar,
+    target: AttributeId,
+    computation: &Computation,
+) -> bool {
+    matches!(computation.value, Value::Copy(_))
+        && !matches!(grammar.attributes[target].kind, AttributeKind::Declared)
+}
+
+fn unsupplied(
+    grammar: &AttributeGrammar,
+    attribute: AttributeId,
+    span: Span,
+    path: &[SymbolId],
+) -> Diagnostic {
+    let attribute = &grammar.attributes[attribute];
+    let name = &attribute.name;
+    let error = |message: String| Diagnostic::error(span, message);
+    let fault = match attribute.kind {
+        AttributeKind::ChainIn => {
+            error(format!("the chain `{name}` is used where it has not been started"))
+                .label(attribute.span, "declared here")
+                .help(format!("start it in a rule above, with `start {name} = …;`"))
         }
+        AttributeKind::Including { .. } => {
+            error(format!("`{name}` can stand where there is no such node above"))
+                .help("add a symbol that is always above, such as the root, to the list")
+        }
+        _ => error(format!("nothing above the root can compute `{name}`")),
+    };
+    if path.is_empty() {
+        return fault;
     }
+    let names: Vec<_> = path.iter().map(|&symbol| grammar.symbols[symbol].name.as_str()).collect();
+    fault.note(format!("as in the tree {}", names.join(" > ")))
 }

@@ -1,20 +1,46 @@
-//! What each statement of a production computes.
+//! Sorts the statements of a production by what they compute.
 
 use indexmap::IndexMap;
+use pleach_framework::Diagnostic;
 
 use super::chains::Input;
-use super::frames::{Instance, NODE, Scope};
+use super::declare::ChainId;
+use super::draft::Draft;
+use super::frames::{Frame, Instance, NODE, Scope};
+use super::known::Known;
 use super::owners::owner_of;
-use super::{ChildId, ChildSource, Lowering, Slot};
-use crate::model::{Direction, Name, StatementKind, Target};
+use super::plain::{ChildId, ChildSource, Rule, Slot};
+use super::precedence::Closeness;
+use crate::model::{Code, Direction, Name, StatementKind, Target};
 use crate::suggest;
 use crate::tree::{Count, ProductionId};
 
-/// What a statement computes.
+/// The result of this step, for one production.
+#[derive(Default)]
+pub(super) struct Goals<'a> {
+    /// The statements that override nothing and all take effect, in their order.
+    pub(super) actions: Vec<(Action<'a>, Instance<'a>)>,
+    /// The other statements, by the value that they compete for.
+    pub(super) contested: IndexMap<Goal, Candidates<'a>>,
+    /// Whether a statement was dropped because what it computes is unknown.
+    pub(super) has_faulty_target: bool,
+}
+
+/// What a statement does that competes with no other.
+#[derive(Clone, Copy)]
+pub(super) enum Action<'a> {
+    Effect(&'a Code),
+    /// `+=` to a collection.
+    Contribution,
+    /// The next value of a chain.
+    ChainStep(ChainId),
+}
+
+/// A value that has one computation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Goal {
     Slot(Slot),
-    Chain(usize, Input),
+    Chain(ChainId, Input),
 }
 
 /// The statements for one goal.
@@ -22,6 +48,11 @@ pub(super) enum Goal {
 pub(super) struct Candidates<'a> {
     pub(super) assignments: Vec<Instance<'a>>,
     pub(super) additions: Vec<Instance<'a>>,
+}
+
+enum Purpose<'a> {
+    Action(Action<'a>),
+    Goal(Goal),
 }
 
 /// The owner, the element's index and the attribute that a statement computes, if it is of that kind.
@@ -42,51 +73,88 @@ fn is_self(target: &Target) -> bool {
     target.owner.as_ref().is_some_and(|owner| owner.text == "self")
 }
 
-impl<'a> Lowering<'a> {
-    /// The statements of `production` by what they compete for.
-    pub(super) fn goals(&mut self, production: ProductionId) -> IndexMap<Goal, Candidates<'a>> {
-        let mut goals = IndexMap::<Goal, Candidates>::new();
-        let mut instances = std::mem::take(&mut self.frames[production].instances);
-        instances.retain(|instance| !self.belongs_above(instance));
-        instances.extend(self.instances_from_below(production));
-        for instance in instances {
-            let Some(goal) = self.goal(instance) else { continue };
-            let candidates = goals.entry(goal).or_default();
-            match instance.statement.kind {
-                StatementKind::Accumulate { .. } => candidates.additions.push(instance),
-                _ => candidates.assignments.push(instance),
+pub(super) fn is_start(instance: &Instance) -> bool {
+    matches!(instance.statement.kind, StatementKind::Start { .. })
+}
+
+fn is_addition(instance: &Instance) -> bool {
+    matches!(instance.statement.kind, StatementKind::Accumulate { .. })
+}
+
+/// Sorts `statements`, which `production` has got, and the defaults that its children bring.
+pub(super) fn find<'a>(
+    known: &Known<'a>,
+    draft: &mut Draft,
+    production: ProductionId,
+    mut statements: Vec<Instance<'a>>,
+) -> Goals<'a> {
+    let mut sorter = Sorter { known, frame: &known.frames[production], draft };
+    statements.retain(|instance| !sorter.belongs_above(instance));
+    statements.extend(sorter.statements_from_below());
+    let mut goals = Goals::default();
+    for instance in statements {
+        match sorter.purpose(instance) {
+            Ok(None) => {}
+            Ok(Some(Purpose::Action(action))) => goals.actions.push((action, instance)),
+            Ok(Some(Purpose::Goal(goal))) => {
+                let candidates = goals.contested.entry(goal).or_default();
+                if is_addition(&instance) {
+                    candidates.additions.push(instance);
+                } else {
+                    candidates.assignments.push(instance);
+                }
+            }
+            Err(fault) => {
+                sorter.draft.diagnostics.push(fault);
+                goals.has_faulty_target = true;
             }
         }
-        self.drop_overridden_heads(&mut goals);
-        goals
+    }
+    sorter.drop_overridden_heads(&mut goals.contested);
+    goals
+}
+
+struct Sorter<'s, 'a> {
+    known: &'s Known<'a>,
+    frame: &'s Frame<'a>,
+    draft: &'s mut Draft,
+}
+
+impl<'a> Sorter<'_, 'a> {
+    fn rule(&self) -> &Rule {
+        &self.draft.grammar.rules[self.frame.production]
+    }
+
+    fn child_named(&self, name: &Name) -> Option<ChildId> {
+        self.frame.child_named(self.rule(), &name.text)
     }
 
     /// Whether a symbol's statement computes its inherited attribute, which the parent does.
     fn belongs_above(&self, instance: &Instance) -> bool {
-        let Scope { production, region, origin, element, .. } = instance.scope;
-        let rule = &self.grammar.rules[production];
+        let Scope { region, origin, element, .. } = instance.scope;
+        let rule = self.rule();
         let symbol = element.map_or(rule.symbol, |child| rule.children[child].symbol);
-        let is_symbols = origin.is_some_and(|origin| self.owners.plays(owner_of(symbol), origin));
+        let is_symbols = origin.is_some_and(|it| self.known.owners.plays(owner_of(symbol), it));
         let target = target_of(&instance.statement.kind).filter(is_self);
-        let attribute = target.and_then(|t| self.declarations.attribute(symbol, &t.attribute.text));
-        region == NODE
-            && is_symbols
-            && attribute.is_some_and(|id| self.grammar.attributes[id].is_inherited)
+        let attribute =
+            target.and_then(|it| self.known.declarations.attribute(symbol, &it.attribute.text));
+        let is_inherited =
+            attribute.is_some_and(|id| self.draft.grammar.attributes[id].is_inherited);
+        region == NODE && is_symbols && is_inherited
     }
 
-    fn instances_from_below(&self, production: ProductionId) -> Vec<Instance<'a>> {
+    /// The statements of the children's symbols and roles that belong here.
+    fn statements_from_below(&self) -> Vec<Instance<'a>> {
+        let owners = &self.known.owners;
         let mut instances = Vec::new();
-        for (id, child) in self.grammar.rules[production].children.iter_enumerated() {
-            for &origin in &self.owners.all[owner_of(child.symbol)].lineage {
-                let scope =
-                    Scope { element: Some(id), ..Scope::new(production, NODE, Some(origin)) };
-                for block in &self.owners.all[origin].blocks {
+        for (id, child) in self.rule().children.iter_enumerated() {
+            for &origin in &owners.all[owner_of(child.symbol)].lineage {
+                let mut scope = Scope::new(self.frame.production, NODE, Some(origin));
+                scope.element = Some(id);
+                for &block in &owners.all[origin].blocks {
                     let provenance = block.provenance;
-                    let all = block.statements.iter().map(|statement| Instance {
-                        statement,
-                        scope,
-                        provenance,
-                    });
+                    let all = block.statements.iter();
+                    let all = all.map(|statement| Instance { statement, scope, provenance });
                     instances.extend(all.filter(|instance| self.belongs_above(instance)));
                 }
             }
@@ -94,176 +162,165 @@ impl<'a> Lowering<'a> {
         instances
     }
 
-    /// What `instance` competes for. One that adds up with all others is compiled here and now.
-    fn goal(&mut self, instance: Instance<'a>) -> Option<Goal> {
-        let scope = instance.scope;
-        let local = match &instance.statement.kind {
+    /// What `instance` is for. A `tree` statement whose fault has been reported is for nothing.
+    fn purpose(&mut self, instance: Instance<'a>) -> Result<Option<Purpose<'a>>, Diagnostic> {
+        let of_local = |local| Purpose::Goal(Goal::Slot(Slot::Local(local)));
+        Ok(match &instance.statement.kind {
+            StatementKind::Effect(code) => Some(Purpose::Action(Action::Effect(code))),
             StatementKind::Local { name, .. } => {
-                self.frames[scope.production].locals
-                    [&(scope.region, scope.origin, name.text.as_str())]
+                let locals = &self.draft.named_locals[self.frame.production];
+                Some(of_local(locals[&instance.scope.local_name(&name.text)].id))
             }
             StatementKind::Tree { name, .. } => {
-                let child = self.child_named(scope.production, &name.text)?;
-                match self.grammar.rules[scope.production].children[child].source {
-                    ChildSource::Computed(local) => local,
-                    _ => return None,
+                match self.child_named(name).map(|child| self.rule().children[child].source) {
+                    Some(ChildSource::Computed(local)) => Some(of_local(local)),
+                    _ => None,
                 }
             }
-            StatementKind::Effect(code) => {
-                self.compile_effect(code, instance);
-                return None;
+            kind => target_of(kind).map(|it| self.purpose_of_target(&it, instance)).transpose()?,
+        })
+    }
+
+    fn purpose_of_target(
+        &mut self,
+        target: &Target,
+        instance: Instance,
+    ) -> Result<Purpose<'a>, Diagnostic> {
+        if is_addition(&instance) && self.is_collection(target) {
+            return Ok(Purpose::Action(Action::Contribution));
+        }
+        let (name, declarations) = (&target.attribute, &self.known.declarations);
+        match (declarations.chain(&name.text), &target.owner) {
+            (Some(_), _) if is_addition(&instance) => {
+                Err(Diagnostic::error(name.span, "a chain takes no `+=`")
+                    .help(format!("write `{name} = {name} + …;`")))
             }
-            kind => {
-                let target = target_of(kind)?;
-                if self.is_contribution(instance, &target) {
-                    self.contribute(instance);
-                    return None;
-                }
-                let errors = self.diagnostics.error_count();
-                let goal = self.target_goal(&target, instance);
-                let is_faulty = goal.is_none() && self.diagnostics.error_count() > errors;
-                self.frames[scope.production].has_faulty_target |= is_faulty;
-                return goal;
+            (Some(chain), None) if is_start(&instance) => {
+                Ok(Purpose::Goal(Goal::Chain(chain, Input::Head(instance.scope.region))))
             }
+            (Some(chain), None) => Ok(Purpose::Action(Action::ChainStep(chain))),
+            (Some(chain), Some(owner)) => {
+                Ok(Purpose::Goal(Goal::Chain(chain, self.input(owner, name, instance)?)))
+            }
+            (None, Some(owner)) if !is_start(&instance) => {
+                Ok(Purpose::Goal(Goal::Slot(self.slot(owner, target, instance.scope)?)))
+            }
+            (None, _) => {
+                let help = suggest(&name.text, declarations.chain_names())
+                    .unwrap_or_else(|| format!("an attribute needs its node: `self.{name}`"));
+                Err(Diagnostic::error(name.span, format!("there is no chain `{name}`")).help(help))
+            }
+        }
+    }
+
+    /// Whether `target` is a collection. Of a node that is not at hand, only the name tells.
+    fn is_collection(&self, target: &Target) -> bool {
+        let (name, declarations) = (&target.attribute.text, &self.known.declarations);
+        let symbol = match target.owner.as_ref().and_then(|owner| self.child_named(owner)) {
+            Some(child) => Some(self.rule().children[child].symbol),
+            None => is_self(target).then_some(self.rule().symbol),
         };
-        Some(Goal::Slot(Slot::Local(local)))
+        match symbol.and_then(|symbol| declarations.find(owner_of(symbol), name)) {
+            Some(declaration) => declaration.model.direction == Direction::Collected,
+            None => declarations.collections.contains_key(name),
+        }
     }
 
-    fn is_contribution(&self, instance: Instance, target: &Target) -> bool {
-        let name = &target.attribute.text;
-        let rule = &self.grammar.rules[instance.scope.production];
-        let child = target
-            .owner
-            .as_ref()
-            .and_then(|o| self.child_named(instance.scope.production, &o.text));
-        let symbol =
-            child.map(|c| rule.children[c].symbol).or(is_self(target).then_some(rule.symbol));
-        let declaration = symbol.and_then(|symbol| self.declarations.find(owner_of(symbol), name));
-        matches!(instance.statement.kind, StatementKind::Accumulate { .. })
-            && declaration.map_or(self.collections.contains_key(name), |declaration| {
-                declaration.model.direction == Direction::Collected
-            })
+    /// The child that `owner` means in `scope`.
+    fn child_meant(&self, owner: &Name, scope: Scope) -> Option<ChildId> {
+        if owner.text == "self" { scope.element } else { self.child_named(owner) }
     }
 
-    fn target_goal(&mut self, target: &Target, instance: Instance<'a>) -> Option<Goal> {
-        let Scope { production, region, element, .. } = instance.scope;
-        let name = &target.attribute;
-        let chain = self.chains.get_index_of(&name.text);
-        let starts = matches!(instance.statement.kind, StatementKind::Start { .. });
-        let adds = matches!(instance.statement.kind, StatementKind::Accumulate { .. });
-        if chain.is_none() && (starts || target.owner.is_none()) {
-            let help = suggest(&name.text, self.chains.keys().map(String::as_str));
-            let help =
-                help.unwrap_or_else(|| format!("an attribute needs its node: `self.{name}`"));
-            self.error(name.span, format!("there is no chain `{name}`"), Some(help));
-            return None;
+    /// Where `owner.chain = …;` sets the chain.
+    fn input(&self, owner: &Name, chain: &Name, instance: Instance) -> Result<Input, Diagnostic> {
+        if let Some(child) = self.child_meant(owner, instance.scope) {
+            return Ok(Input::Child(child));
         }
-        if chain.is_some() && adds {
-            let help = format!("write `{name} = {name} + …;`");
-            self.error(name.span, "a chain takes no `+=`", Some(help));
-            return None;
-        }
-        let Some(owner) = &target.owner else {
-            if starts {
-                return Some(Goal::Chain(chain?, Input::Head(region)));
+        let word = owner.text.as_str();
+        match word {
+            "head" => Ok(Input::Head(instance.scope.region)),
+            "self" if !is_start(&instance) => Ok(Input::Out(instance.scope.region)),
+            _ if matches!(word, "self" | "tail") || self.frame.stretch_named(word).is_some() => {
+                let message = format!("the chain `{chain}` cannot be set here");
+                let help = format!("write `start {chain} = …;`, or `{chain} = …;` for a step");
+                Err(Diagnostic::error(owner.span, message).help(help))
             }
-            self.compile_step(chain?, instance);
-            return None;
+            _ => Err(self.frame.no_such_child(&self.draft.grammar, owner)),
+        }
+    }
+
+    /// The slot of `target`, an attribute of `owner`.
+    fn slot(&mut self, owner: &Name, target: &Target, scope: Scope) -> Result<Slot, Diagnostic> {
+        if let Some(child) = self.child_meant(owner, scope) {
+            return self.slot_of_child(child, target);
+        }
+        let region = match owner.text.as_str() {
+            "self" => Some(scope.region),
+            marker => self.frame.stretch_named(marker),
         };
-        let child =
-            if is_self(target) { element } else { self.child_named(production, &owner.text) };
-        let stretch = self.stretch_named(production, &owner.text);
-        match (chain, child, owner.text.as_str()) {
-            (Some(chain), Some(child), _) => Some(Goal::Chain(chain, Input::Child(child))),
-            (Some(chain), _, "head") => Some(Goal::Chain(chain, Input::Head(region))),
-            (Some(chain), _, "self") if !starts => Some(Goal::Chain(chain, Input::Out(region))),
-            (Some(_), ..) if is_self(target) || owner.text == "tail" || stretch.is_some() => {
-                let help = format!("write `start {name} = …;`, or `{name} = …;` for a step");
-                self.error(
-                    owner.span,
-                    format!("the chain `{name}` cannot be set here"),
-                    Some(help),
-                );
-                None
-            }
-            (None, Some(child), _) => self.child_goal(production, child, target),
-            (None, _, "self") => self.own_goal(production, region, name),
-            _ => match stretch {
-                Some(stretch) => self.own_goal(production, stretch, name),
-                None => {
-                    self.no_such_child(production, owner);
-                    None
-                }
-            },
+        match region {
+            Some(region) => self.slot_of_region(region, &target.attribute),
+            None => Err(self.frame.no_such_child(&self.draft.grammar, owner)),
         }
     }
 
-    fn own_goal(&mut self, production: ProductionId, region: usize, name: &Name) -> Option<Goal> {
-        let slot = self.own_slot_or_error(production, region, name)?;
-        let symbol = self.grammar.rules[production].symbol;
-        let declaration =
-            slot.attribute().and(self.declarations.find(owner_of(symbol), &name.text));
-        let symbol = &self.grammar.symbols[symbol].name;
+    fn slot_of_region(&self, region: usize, name: &Name) -> Result<Slot, Diagnostic> {
+        let slot = self.known.required_slot(self.frame.production, region, name)?;
+        if let Slot::Local(_) = slot {
+            return Ok(slot);
+        }
+        let declaration = self.known.declarations.find(owner_of(self.rule().symbol), &name.text);
+        let symbol = &self.draft.grammar.symbols[self.rule().symbol].name;
         let (kind, help) = match declaration.map(|declaration| declaration.model.direction) {
-            Some(Direction::Inherited) => (
-                "inherited",
-                format!(
-                    "compute it in the rules that have `{symbol}` as a child, or in `symbol {symbol}`"
-                ),
-            ),
+            Some(Direction::Inherited) => {
+                let above = format!("the rules that have `{symbol}` as a child");
+                ("inherited", format!("compute it in {above}, or in `symbol {symbol}`"))
+            }
             Some(Direction::Collected) => ("a collection", "contribute to it with `+=`".to_owned()),
-            _ => return Some(Goal::Slot(slot)),
+            _ => return Ok(slot),
         };
         let message = format!("`{symbol}.{name}` is {kind}, so this rule cannot compute it");
-        self.error(name.span, message, Some(help));
-        None
+        Err(Diagnostic::error(name.span, message).help(help))
     }
 
-    fn child_goal(
-        &mut self,
-        production: ProductionId,
-        child: ChildId,
-        target: &Target,
-    ) -> Option<Goal> {
+    fn slot_of_child(&mut self, child: ChildId, target: &Target) -> Result<Slot, Diagnostic> {
         let name = &target.attribute;
-        let symbol = self.grammar.rules[production].children[child].symbol;
-        let Some(attribute) = self.declarations.attribute(symbol, &name.text) else {
-            self.no_such_attribute(owner_of(symbol), name, &[]);
-            return None;
+        let symbol = self.rule().children[child].symbol;
+        let Some(attribute) = self.known.declarations.attribute(symbol, &name.text) else {
+            return Err(self.known.no_such_attribute(owner_of(symbol), name));
         };
-        let symbol = &self.grammar.symbols[symbol].name;
-        if !self.grammar.attributes[attribute].is_inherited {
+        if !self.draft.grammar.attributes[attribute].is_inherited {
+            let symbol = &self.draft.grammar.symbols[symbol].name;
             let message =
                 format!("`{symbol}.{name}` is not inherited, so its parent cannot compute it");
             let help = format!("compute it in the rules of `{symbol}`, or declare it with `inh`");
-            self.error(name.span, message, Some(help));
-            return None;
+            return Err(Diagnostic::error(name.span, message).help(help));
         }
         if let Some(index) = &target.index
-            && self.grammar.rules[production].children[child].count == Count::One
+            && self.rule().children[child].count == Count::One
         {
-            self.error(index.span, "this child is not repeated, so it has no index", None);
+            self.draft.error(index.span, "this child is not repeated, so it has no index", None);
         }
-        Some(Goal::Slot(Slot::Child(child, attribute)))
+        Ok(Slot::Child(child, attribute))
     }
 
     /// A chain's value for the first child, set closer to the production, replaces one for the head.
     fn drop_overridden_heads(&self, goals: &mut IndexMap<Goal, Candidates>) {
-        let closest = |candidates: &Candidates| {
-            candidates.assignments.iter().map(|i| self.closeness(i.scope)).max()
-        };
-        let overridden = goals.iter().filter_map(|(&goal, head)| {
-            let Goal::Chain(chain, Input::Head(NODE)) = goal else { return None };
-            let first = goals.get(&Goal::Chain(chain, Input::Child(ChildId::new(0))))?;
-            let starts = |c: &Candidates| {
-                c.assignments
-                    .iter()
-                    .any(|i| matches!(i.statement.kind, StatementKind::Start { .. }))
-            };
-            (closest(first) > closest(head) && starts(first) >= starts(head)).then_some(goal)
-        });
-        for goal in Vec::from_iter(overridden) {
-            goals.shift_remove(&goal);
+        let closeness =
+            |it: &Instance| Closeness::of(it.scope, &self.known.owners, &self.draft.grammar);
+        let closest = |all: &Candidates| all.assignments.iter().map(closeness).max();
+        let starts = |all: &Candidates| all.assignments.iter().any(is_start);
+        let mut overridden = Vec::new();
+        for (&goal, head) in goals.iter() {
+            if let Goal::Chain(chain, Input::Head(NODE)) = goal
+                && let Some(first) = goals.get(&Goal::Chain(chain, Input::Child(ChildId::new(0))))
+                && closest(first) > closest(head)
+                // Without the head's start, the chain would run on into the nodes after this one.
+                && (starts(first) || !starts(head))
+            {
+                overridden.push(goal);
+            }
         }
+        goals.retain(|goal, _| !overridden.contains(goal));
     }
 }

@@ -1,11 +1,16 @@
 //! From the library's text to the `is Role` that brought it in, which is what a user can mend.
 
+use index_vec::IndexVec;
 use indexmap::IndexSet;
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
+use super::frames::Frame;
 use super::owners::{Owners, owner_of};
-use super::{Lowering, OwnerId, Piece, Value, text};
+use super::pieces::text;
+use super::plain::{AttributeGrammar, OwnerId, Piece, Rule, Value};
+use super::rust::plain_identifier;
+use crate::Diagnostics;
 use crate::model::{Attribution, Block, Name, OnCycle, RoleUse};
 use crate::tree::ProductionId;
 
@@ -32,8 +37,6 @@ pub(super) struct LibraryUses {
     uses: Vec<Use>,
     /// Where the root is defined, which plays roles without being told.
     root: Span,
-    /// The places that have an error already. Further ones would follow from it.
-    blamed: FxHashSet<Span>,
 }
 
 impl LibraryUses {
@@ -89,93 +92,103 @@ impl LibraryUses {
         self.roles_at(span).next().is_some()
     }
 
-    /// The first use by a player that `is_near` which brings in the text at `span`.
-    fn culprit(&self, span: Span, is_near: &dyn Fn(Player) -> bool) -> Option<Name> {
-        let roles = Vec::from_iter(self.roles_at(span));
-        if roles.is_empty() {
+    /// The first use that brings in the text at `span`; nothing if that is the user's own.
+    pub(super) fn culprit(&self, span: Span) -> Option<Name> {
+        self.contains(span).then(|| self.first_use(span, |_| true).unwrap_or_else(|| self.root()))
+    }
+
+    /// As [`LibraryUses::culprit`], for the text as the production of `frame` and `rule` gets it.
+    pub(super) fn culprit_in(
+        &self,
+        owners: &Owners,
+        frame: &Frame,
+        rule: &Rule,
+        span: Span,
+    ) -> Option<Name> {
+        if !self.contains(span) {
             return None;
         }
-        let brings_in = |used: &&Use| roles.iter().any(|role| used.lineage.contains(role));
-        let found = self.uses.iter().filter(brings_in).find(|used| is_near(used.player));
-        Some(found.map_or_else(|| Name::new("Root", self.root), |used| used.role.clone()))
-    }
-
-    /// `diagnostic` as the user should get it, unless it follows from an earlier one.
-    pub(super) fn redirect(&mut self, diagnostic: Diagnostic) -> Option<Diagnostic> {
-        let culprit = self.culprit(diagnostic.span, &|_| true);
-        self.blame(diagnostic, culprit)
-    }
-
-    fn blame(&mut self, mut diagnostic: Diagnostic, culprit: Option<Name>) -> Option<Diagnostic> {
-        let Some(role) = culprit else { return Some(diagnostic) };
-        if diagnostic.is_error() && !self.blamed.insert(role.span) {
-            return None;
-        }
-        let in_library = std::mem::replace(&mut diagnostic.span, role.span);
-        if let Some(caption) = diagnostic.caption.take() {
-            diagnostic = diagnostic.label(in_library, caption);
-        }
-        Some(diagnostic.caption(format!("the library's role `{role}` runs into this")))
-    }
-}
-
-impl Lowering<'_> {
-    /// The use that brings the library's text at `span` into `production`.
-    fn culprit_in(&self, production: ProductionId, span: Span) -> Option<Name> {
-        let is_near = |player| match player {
-            Player::Production(playing) => playing == production,
-            Player::Owner(owner) => {
-                let mut regions = self.frames[production].regions.iter();
-                regions.any(|region| region.lineage.contains(&owner))
-            }
+        let is_here = |player| match player {
+            Player::Production(production) => production == frame.production,
+            Player::Owner(owner) => frame.regions.iter().any(|it| it.lineage.contains(&owner)),
         };
         // The production above computes the defaults of its children's inherited attributes.
-        let is_child = |player| {
-            let mut children = self.grammar.rules[production].children.iter();
-            matches!(player, Player::Owner(owner)
-                if children.any(|child| self.owners.plays(owner_of(child.symbol), owner)))
+        let is_child = |player| match player {
+            Player::Production(_) => false,
+            Player::Owner(owner) => {
+                rule.children.iter().any(|child| owners.plays(owner_of(child.symbol), owner))
+            }
         };
-        let own = self.library.culprit(span, &is_near)?;
-        let is_found = own.span != self.library.root;
-        if is_found { Some(own) } else { self.library.culprit(span, &is_child) }
+        let used = self.first_use(span, is_here).or_else(|| self.first_use(span, is_child));
+        Some(used.unwrap_or_else(|| self.root()))
     }
 
-    /// Does `work`, for one production or for all, and moves its messages out of the library.
-    pub(super) fn blaming_uses(
-        &mut self,
-        production: Option<ProductionId>,
-        work: impl FnOnce(&mut Self),
-    ) {
-        let earlier = std::mem::take(self.diagnostics);
-        work(self);
-        for diagnostic in std::mem::replace(self.diagnostics, earlier).into_sorted() {
-            let redirected = match production {
-                Some(production) => {
-                    let culprit = self.culprit_in(production, diagnostic.span);
-                    self.library.blame(diagnostic, culprit)
-                }
-                None => self.library.redirect(diagnostic),
-            };
-            redirected.into_iter().for_each(|diagnostic| self.diagnostics.push(diagnostic));
-        }
+    /// The first use by a player that `is_near` which brings in the text at `span`.
+    fn first_use(&self, span: Span, is_near: impl Fn(Player) -> bool) -> Option<Name> {
+        let roles: Vec<_> = self.roles_at(span).collect();
+        let brings_in = |used: &&Use| roles.iter().any(|role| used.lineage.contains(role));
+        let found = self.uses.iter().filter(brings_in).find(|used| is_near(used.player))?;
+        Some(found.role.clone())
+    }
+
+    fn root(&self) -> Name {
+        Name::new("Root", self.root)
     }
 
     /// Starts each computation of the library with a comment that stands for the role's use, so
     /// that rustc's errors and panics in it can be traced to the user's text.
-    pub(super) fn comment_on_roles(&mut self) {
+    pub(super) fn comment_on_roles(
+        &self,
+        owners: &Owners,
+        frames: &IndexVec<ProductionId, Frame>,
+        grammar: &mut AttributeGrammar,
+    ) {
         let has_text = |piece: &Piece| matches!(piece, Piece::Code(it) if !it.text().is_empty());
-        for production in self.grammar.rules.indices() {
-            let mut computations = std::mem::take(&mut self.grammar.rules[production].computations);
+        for (frame, rule) in frames.iter().zip(&mut grammar.rules) {
+            let mut computations = std::mem::take(&mut rule.computations);
             for computation in computations.values_mut() {
                 if let Value::Expr(pieces) = &mut computation.value
                     && pieces.iter().any(has_text)
-                    && let Some(role) = self.culprit_in(production, computation.span)
+                    && let Some(role) = self.culprit_in(owners, frame, rule, computation.span)
                 {
-                    let name = super::plain_identifier(&role.text);
+                    let name = plain_identifier(&role.text);
                     pieces.insert(0, text(format!("{ROLE_COMMENT}{name} */ "), role.span));
                 }
             }
-            self.grammar.rules[production].computations = computations;
+            rule.computations = computations;
         }
     }
+}
+
+/// Moves messages out of the library, and remembers the uses that have an error already.
+#[derive(Default)]
+pub(super) struct Blame {
+    with_error: FxHashSet<Span>,
+}
+
+impl Blame {
+    /// Adds what was `found` to `diagnostics`, each message at its `culprit` if it has one.
+    pub(super) fn pass_on(
+        &mut self,
+        found: Diagnostics,
+        culprit: impl Fn(Span) -> Option<Name>,
+        diagnostics: &mut Diagnostics,
+    ) {
+        for diagnostic in found.into_sorted() {
+            match culprit(diagnostic.span) {
+                None => diagnostics.push(diagnostic),
+                // Further errors at one use would follow from the first.
+                Some(role) if diagnostic.is_error() && !self.with_error.insert(role.span) => {}
+                Some(role) => diagnostics.push(moved_to(&role, diagnostic)),
+            }
+        }
+    }
+}
+
+fn moved_to(role: &Name, mut diagnostic: Diagnostic) -> Diagnostic {
+    let in_library = std::mem::replace(&mut diagnostic.span, role.span);
+    if let Some(caption) = diagnostic.caption.take() {
+        diagnostic = diagnostic.label(in_library, caption);
+    }
+    diagnostic.caption(format!("the library's role `{role}` runs into this"))
 }

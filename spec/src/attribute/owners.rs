@@ -19,10 +19,18 @@ pub(super) struct Owner<'a> {
     pub(super) symbol: Option<SymbolId>,
     pub(super) role: Option<&'a RoleDecl>,
     pub(super) blocks: Vec<&'a Block>,
-    /// The roles that it is said to play, and how it is said.
-    pub(super) direct: Vec<(OwnerId, Option<&'a RoleUse>)>,
+    /// The roles that it is said to play.
+    pub(super) direct: Vec<Played<'a>>,
     /// Itself, then every role that it plays, each before those it builds on.
     pub(super) lineage: IndexSet<OwnerId>,
+}
+
+/// A role that a symbol or another role plays directly.
+#[derive(Clone, Copy)]
+pub(super) struct Played<'a> {
+    pub(super) role: OwnerId,
+    /// The `is Role` that says so, unless it goes without saying.
+    pub(super) written: Option<&'a RoleUse>,
 }
 
 /// All symbols and roles. A symbol's [`OwnerId`] has the index of its [`SymbolId`].
@@ -83,20 +91,7 @@ impl<'a> Owners<'a> {
         productions.values_mut().for_each(|namesakes| namesakes.retain(is_original));
         productions.retain(|_, namesakes| !namesakes.is_empty());
         owners.find_rules_with_attributes(attribution, tree, &productions);
-        for owner in attribution.attributes.iter().map(|it| &it.owner) {
-            let Name { text, span } = owner;
-            if owners.declaring.contains_key(&(*span, text.clone())) {
-                continue;
-            }
-            if let (None, Some(&[production])) =
-                (owners.find(text), productions.get(text).map(Vec::as_slice))
-            {
-                let role = owners.production_roles.get(&production).copied();
-                let role = role.unwrap_or_else(|| owners.add(text, *span, None));
-                owners.by_name.insert(text.clone(), role);
-                owners.production_roles.insert(production, role);
-            }
-        }
+        owners.find_productions_with_attributes(attribution, &productions);
         for block in &attribution.blocks {
             owners.attach(block, tree, &productions, diagnostics);
         }
@@ -112,7 +107,9 @@ impl<'a> Owners<'a> {
                 continue;
             }
             // Coming first, its steps on a chain lie inside those of the place's roles.
-            self.all[owner_of(symbol)].direct.insert(0, (owner_of(original), None));
+            self.all[owner_of(symbol)]
+                .direct
+                .insert(0, Played { role: owner_of(original), written: None });
             let originals = &places.tree.symbols[original].productions;
             for (&copy, original) in declared.productions.iter().zip(originals) {
                 let blocks = self.production_blocks.get(original).cloned().unwrap_or_default();
@@ -147,10 +144,7 @@ impl<'a> Owners<'a> {
             let owner = if namesake == Some(Some(own)) && tree.symbols[own].productions.len() == 1 {
                 owner_of(own)
             } else {
-                let role = self.production_roles.get(&production).copied();
-                let role = role.unwrap_or_else(|| self.add(&name.text, name.span, None));
-                self.production_roles.insert(production, role);
-                role
+                self.role_of_production(production, name)
             };
             self.declaring.insert((name.span, name.text.clone()), owner);
         }
@@ -159,6 +153,32 @@ impl<'a> Owners<'a> {
                 self.by_name.entry(name.clone()).or_insert(owner);
             }
         }
+    }
+
+    /// Makes a role for each production that a declaration such as `syn Add.size: u32;` names.
+    fn find_productions_with_attributes(
+        &mut self,
+        attribution: &Attribution,
+        productions: &IndexMap<String, Vec<ProductionId>>,
+    ) {
+        for owner in attribution.attributes.iter().map(|it| &it.owner) {
+            if self.declaring(owner).is_none()
+                && let Some(&[production]) = productions.get(&owner.text).map(Vec::as_slice)
+            {
+                let role = self.role_of_production(production, owner);
+                self.by_name.insert(owner.text.clone(), role);
+            }
+        }
+    }
+
+    /// The role that `production` alone plays, called `name` if it is new.
+    fn role_of_production(&mut self, production: ProductionId, name: &Name) -> OwnerId {
+        if let Some(&role) = self.production_roles.get(&production) {
+            return role;
+        }
+        let role = self.add(&name.text, name.span, None);
+        self.production_roles.insert(production, role);
+        role
     }
 
     /// The symbol or role that has the attributes which are declared for `owner`.
@@ -227,7 +247,8 @@ impl<'a> Owners<'a> {
         };
         if let Some(owner) = owner {
             self.all[owner].blocks.push(block);
-            self.all[owner].direct.extend(roles);
+            let played = roles.into_iter().map(|(role, it)| Played { role, written: Some(it) });
+            self.all[owner].direct.extend(played);
         }
     }
 
@@ -299,7 +320,7 @@ impl<'a> Owners<'a> {
         &self,
         uses: &'a [RoleUse],
         diagnostics: &mut Diagnostics,
-    ) -> Vec<(OwnerId, Option<&'a RoleUse>)> {
+    ) -> Vec<(OwnerId, &'a RoleUse)> {
         let mut roles = Vec::new();
         for role_use in uses {
             let RoleUse { role: name, arguments } = role_use;
@@ -312,7 +333,7 @@ impl<'a> Owners<'a> {
                 let plural = if wanted == 1 { "" } else { "s" };
                 format!("`{name}` takes {wanted} argument{plural}, not {}", arguments.len())
             } else {
-                roles.push((id, Some(role_use)));
+                roles.push((id, role_use));
                 continue;
             };
             diagnostics
@@ -324,12 +345,11 @@ impl<'a> Owners<'a> {
     /// Works out every lineage, once `root` is known to play the root's role.
     pub(super) fn close(&mut self, root: SymbolId, diagnostics: &mut Diagnostics) {
         let root_role = self.root_role;
-        self.all[owner_of(root)].direct.push((root_role, None));
+        self.all[owner_of(root)].direct.push(Played { role: root_role, written: None });
         for id in self.all.indices() {
             let lineage = self.lineage_of([id]);
             let uses = lineage.iter().flat_map(|&role| &self.all[role].direct);
-            if let Some(role_use) = uses.filter(|direct| direct.0 == id).find_map(|direct| direct.1)
-            {
+            if let Some(role_use) = uses.filter(|it| it.role == id).find_map(|it| it.written) {
                 let message = format!("the role `{}` builds on itself", self.all[id].name);
                 diagnostics.push(Diagnostic::error(role_use.role.span, message));
             }
@@ -342,15 +362,22 @@ impl<'a> Owners<'a> {
         &self,
         starts: impl IntoIterator<Item = OwnerId>,
     ) -> IndexSet<OwnerId> {
+        enum Task {
+            Enter(OwnerId),
+            Finish(OwnerId),
+        }
+        // A depth-first search finishes each role after all that it builds on.
         let mut entered = IndexSet::new();
         let mut finished = Vec::new();
-        let mut pending = Vec::from_iter(starts.into_iter().map(|id| (id, false)));
-        while let Some((id, is_done)) = pending.pop() {
-            if is_done {
-                finished.push(id);
-            } else if entered.insert(id) {
-                pending.push((id, true));
-                pending.extend(self.all[id].direct.iter().map(|direct| (direct.0, false)));
+        let mut pending: Vec<_> = starts.into_iter().map(Task::Enter).collect();
+        while let Some(task) = pending.pop() {
+            match task {
+                Task::Enter(id) if entered.insert(id) => {
+                    pending.push(Task::Finish(id));
+                    pending.extend(self.all[id].direct.iter().map(|it| Task::Enter(it.role)));
+                }
+                Task::Enter(_) => {}
+                Task::Finish(id) => finished.push(id),
             }
         }
         finished.into_iter().rev().collect()
@@ -363,7 +390,8 @@ impl<'a> Owners<'a> {
 
     /// The symbols that are `owner` or play it.
     pub(super) fn players(&self, owner: OwnerId) -> impl Iterator<Item = SymbolId> {
-        self.all.iter().filter(move |o| o.lineage.contains(&owner)).filter_map(|o| o.symbol)
+        let players = self.all.iter().filter(move |player| player.lineage.contains(&owner));
+        players.filter_map(|player| player.symbol)
     }
 }
 

@@ -28,6 +28,12 @@ index_vec::define_index_type! {
     pub struct OwnerId = u32;
 }
 
+/// The name of the locals that `later` statements wait for, by which the plan finds those.
+pub(crate) const LATER_MARK: &str = "later mark";
+
+/// For each symbol, the places where it is a child.
+pub(super) type Occurrences = IndexVec<SymbolId, Vec<(ProductionId, ChildId)>>;
+
 /// A checked attribute grammar.
 ///
 /// Its symbols and productions are those of the tree grammar, and one more of each: the top,
@@ -389,6 +395,36 @@ impl AttributeGrammar {
             }
         }
         occurrences
+    }
+
+    /// Every slot in which a production must compute the attribute `id`.
+    pub(super) fn slots_of(
+        &self,
+        id: AttributeId,
+        occurrences: &Occurrences,
+    ) -> Vec<(ProductionId, Slot)> {
+        let Attribute { symbol, is_inherited, .. } = self.attributes[id];
+        if is_inherited {
+            let places = occurrences[symbol].iter();
+            places.map(|&(production, child)| (production, Slot::Child(child, id))).collect()
+        } else {
+            let productions = self.symbols[symbol].productions.iter();
+            productions.map(|&production| (production, Slot::Own(id))).collect()
+        }
+    }
+
+    /// The other end of the chain that comes in by `incoming`, if its symbol can change the chain.
+    pub(super) fn outgoing_end(&self, incoming: AttributeId) -> Option<AttributeId> {
+        let siblings = &self.symbols[self.attributes[incoming].symbol].attributes;
+        siblings.iter().copied().find(|&other| match self.attributes[other].kind {
+            AttributeKind::ChainOut(its_incoming) => its_incoming == incoming,
+            _ => false,
+        })
+    }
+
+    /// The Rust type of a node of `symbol` in the tree.
+    pub(super) fn tree_type(&self, symbol: SymbolId) -> String {
+        format!("nodes::{}<'t>", self.symbols[symbol].alias)
     }
 
     /// The type of one value in `slot`.

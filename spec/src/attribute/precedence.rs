@@ -2,64 +2,100 @@
 
 use pleach_framework::Diagnostic;
 
-use super::Lowering;
-use super::frames::{Instance, Scope};
-use super::owners::owner_of;
+use super::draft::Draft;
+use super::frames::{Instance, NODE, Scope};
+use super::owners::{Owners, owner_of};
+use super::plain::AttributeGrammar;
 
-impl<'a> Lowering<'a> {
-    /// How closely a statement was written for its production; the closer one overrides.
-    pub(super) fn closeness(&self, scope: Scope) -> u8 {
-        let rule = &self.grammar.rules[scope.production];
-        let symbol =
-            owner_of(scope.element.map_or(rule.symbol, |child| rule.children[child].symbol));
-        let above = if scope.element.is_some() { 0 } else { 2 };
-        match scope.origin {
-            None => 5,
-            // That is the symbol itself or, at a place with its own roles, the one written there.
-            Some(origin) if self.owners.all[origin].symbol.is_some() => above + 1,
-            Some(origin) if self.owners.plays(symbol, origin) && scope.region == 0 => above,
-            Some(_) => 4,
-        }
-    }
+/// For what a statement was written, from the farthest from its production to the closest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Closeness {
+    /// A role of a child's symbol, as the default of an inherited attribute.
+    RoleOfChild,
+    SymbolOfChild,
+    /// A role of the production's own symbol.
+    RoleOfSymbol,
+    Symbol,
+    /// A role that only this production or one of its stretches plays.
+    RoleOfRule,
+    Rule,
+}
 
-    fn overrides(&self, winner: &Instance, loser: &Instance) -> bool {
-        let builds_on = |derived: &Instance, base: &Instance| {
-            let origins = derived.scope.origin.zip(base.scope.origin);
-            origins
-                .is_some_and(|(derived, base)| derived != base && self.owners.plays(derived, base))
-        };
-        let rank = |instance: &Instance, other: &Instance| {
-            let provenance = instance.provenance;
-            let is_derived = builds_on(instance, other);
-            (self.closeness(instance.scope), is_derived, !provenance.is_library, provenance.layer)
-        };
-        rank(winner, loser) > rank(loser, winner)
-    }
-
-    /// The one of `candidates` that overrides the others. `what` names the value that they compute.
-    pub(super) fn choose(
-        &mut self,
-        candidates: &[Instance<'a>],
-        what: &str,
-    ) -> Option<Instance<'a>> {
-        let stands =
-            |instance: &&Instance| !candidates.iter().any(|other| self.overrides(other, instance));
-        let standing = Vec::from_iter(candidates.iter().filter(stands).copied());
-        let first = standing.first().or(candidates.first()).copied()?;
-        for second in standing.iter().skip(1) {
-            let mut diagnostic =
-                Diagnostic::error(second.statement.span, format!("`{what}` is computed twice"))
-                    .label(first.statement.span, "first here");
-            if let Some((one, other)) = first.scope.origin.zip(second.scope.origin)
-                && one != other
-            {
-                let (one, other) = (&self.owners.all[one].name, &self.owners.all[other].name);
-                diagnostic = diagnostic
-                    .note(format!("neither of the roles `{one}` and `{other}` builds on the other"))
-                    .help("compute it in the symbol or the rule that plays both, which overrides them");
+impl Closeness {
+    pub(super) fn of(scope: Scope, owners: &Owners, grammar: &AttributeGrammar) -> Self {
+        let Some(origin) = scope.origin else { return Closeness::Rule };
+        let rule = &grammar.rules[scope.production];
+        let (symbol, if_symbol, if_role) = match scope.element {
+            Some(child) => {
+                (rule.children[child].symbol, Closeness::SymbolOfChild, Closeness::RoleOfChild)
             }
-            self.diagnostics.push(diagnostic);
+            None => (rule.symbol, Closeness::Symbol, Closeness::RoleOfSymbol),
+        };
+        // That is the symbol itself or, at a place with its own roles, the one written there.
+        if owners.all[origin].symbol.is_some() {
+            if_symbol
+        } else if scope.region == NODE && owners.plays(owner_of(symbol), origin) {
+            if_role
+        } else {
+            Closeness::RoleOfRule
         }
-        Some(first)
+    }
+}
+
+/// How a statement fares against one rival. The fields count in this order, and the greater wins.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    closeness: Closeness,
+    /// Whether it was written for something that builds on the rival's role.
+    is_derived: bool,
+    is_users: bool,
+    /// An extension lies in a higher layer than what it extends.
+    layer: u32,
+}
+
+impl Rank {
+    fn of(own: &Instance, rival: &Instance, owners: &Owners, grammar: &AttributeGrammar) -> Self {
+        let is_derived = match (own.scope.origin, rival.scope.origin) {
+            (Some(own), Some(rival)) => own != rival && owners.plays(own, rival),
+            _ => false,
+        };
+        Rank {
+            closeness: Closeness::of(own.scope, owners, grammar),
+            is_derived,
+            is_users: !own.provenance.is_library,
+            layer: own.provenance.layer,
+        }
+    }
+}
+
+/// The one of `candidates` that overrides the others. `what` names the value that they compute.
+pub(super) fn choose<'a>(
+    owners: &Owners,
+    draft: &mut Draft,
+    candidates: &[Instance<'a>],
+    what: &str,
+) -> Option<Instance<'a>> {
+    let rank = |own: &Instance, rival: &Instance| Rank::of(own, rival, owners, &draft.grammar);
+    let is_overridden = |own| candidates.iter().any(|rival| rank(rival, own) > rank(own, rival));
+    let standing: Vec<_> = candidates.iter().filter(|&own| !is_overridden(own)).collect();
+    // Only roles that build on each other in a circle leave none standing, and that is reported.
+    let first = standing.first().copied().or(candidates.first())?;
+    for second in standing.iter().skip(1) {
+        draft.diagnostics.push(computed_twice(owners, first, second, what));
+    }
+    Some(*first)
+}
+
+fn computed_twice(owners: &Owners, first: &Instance, second: &Instance, what: &str) -> Diagnostic {
+    let fault = Diagnostic::error(second.statement.span, format!("`{what}` is computed twice"))
+        .label(first.statement.span, "first here");
+    match (first.scope.origin, second.scope.origin) {
+        (Some(one), Some(other)) if one != other => {
+            let (one, other) = (&owners.all[one].name, &owners.all[other].name);
+            fault
+                .note(format!("neither of the roles `{one}` and `{other}` builds on the other"))
+                .help("compute it in the symbol or the rule that plays both, which overrides them")
+        }
+        _ => fault,
     }
 }

@@ -45,6 +45,17 @@ pub fn place_getter(name: &str) -> String {
     format!("attribute_{}", plain_identifier(name))
 }
 
+/// An identifier of `code` as it was written, since keywords are masked for the parser.
+pub(super) fn word<'c>(code: &'c Code, ident: &syn::Ident) -> &'c str {
+    code.text()[ident.span().byte_range()].trim_start_matches("r#")
+}
+
+/// The identifier that `expr` consists of.
+pub(super) fn lone_identifier(expr: &syn::Expr) -> Option<&syn::Ident> {
+    let syn::Expr::Path(syn::ExprPath { qself: None, path, .. }) = expr else { return None };
+    path.get_ident()
+}
+
 /// Calls `visit` with each run of sibling tokens, outer ones first.
 fn each_level(stream: TokenStream, mut visit: impl FnMut(&[TokenTree])) {
     let mut pending = vec![stream];
@@ -64,10 +75,13 @@ fn is_punct(token: Option<&TokenTree>, c: char) -> bool {
 
 /// Whether the token at `index` is a `.` that is no part of `..`.
 fn is_dot(tokens: &[TokenTree], index: usize) -> bool {
-    let joined = |token: Option<&TokenTree>| matches!(token, Some(TokenTree::Punct(p)) if p.as_char() == '.' && p.spacing() == Spacing::Joint);
-    is_punct(tokens.get(index), '.')
-        && !(joined(tokens.get(index)) && is_punct(tokens.get(index + 1), '.'))
-        && !joined(tokens.get(index.wrapping_sub(1)))
+    let is_joined_dot = |token: Option<&TokenTree>| match token {
+        Some(TokenTree::Punct(it)) => it.as_char() == '.' && it.spacing() == Spacing::Joint,
+        _ => false,
+    };
+    let starts_range = is_joined_dot(tokens.get(index)) && is_punct(tokens.get(index + 1), '.');
+    let ends_range = is_joined_dot(tokens.get(index.wrapping_sub(1)));
+    is_punct(tokens.get(index), '.') && !starts_range && !ends_range
 }
 
 fn fault(code: &Code, range: Range<usize>, message: String) -> Box<Diagnostic> {

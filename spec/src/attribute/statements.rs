@@ -1,132 +1,166 @@
-//! Statements to computations: the value for each goal, and the effects and steps.
+//! Statements to computations: the value for each goal, and the effects, steps and contributions.
 
+use index_vec::IndexVec;
+use indexmap::IndexSet;
 use pleach_framework::Span;
 
-use super::chains::{LATER_ORDER, OUTPUT_ORDER, Step};
-use super::expression::{Bindings, Compiled};
+use super::accumulations;
+use super::chains::{LATER_ORDER, OUTPUT_ORDER, Probe, Setting};
+use super::collections::Contribution;
+use super::declare::{ChainId, CycleValue};
+use super::draft::Draft;
+use super::expression::{self, Bindings, Compiled};
 use super::frames::{Instance, NODE, Scope};
-use super::goals::{Candidates, Goal, target_of};
-use super::{
-    AttributeKind, Computation, LocalId, Lowering, Piece, Slot, Type, Value, around, text,
+use super::goals::{self, Action, Candidates, Goal};
+use super::known::Known;
+use super::library_uses::Blame;
+use super::pieces::{around, guarded, owned, text};
+use super::plain::{
+    AttributeKind, Computation, Expr, LATER_MARK, LocalId, Piece, Slot, Type, Value,
 };
-use crate::model::{AFTER_CHECKS, Code, Name, StatementKind};
+use super::precedence;
+use super::requests::Requests;
+use crate::model::{AFTER_CHECKS, Code, StatementKind};
 use crate::tree::{Count, ProductionId};
 
-impl<'a> Lowering<'a> {
-    pub(super) fn compile_statements(&mut self) {
-        let mut accumulated = Vec::new();
-        for production in Vec::from_iter(self.grammar.productions().map(|(id, _)| id)) {
-            self.blaming_uses(Some(production), |this| {
-                for (goal, candidates) in this.goals(production) {
-                    if let (Goal::Slot(slot), false) = (goal, candidates.additions.is_empty()) {
-                        accumulated.extend(slot.attribute());
-                    }
-                    this.compile_goal(production, goal, &candidates);
-                }
-            });
-        }
-        self.default_accumulations(&accumulated);
-        for (attribute, origin, code) in self.declarations.cycle_values.clone() {
-            let declared = self.grammar.attributes[attribute].clone();
-            let parameters = declared.parameters.into_iter().flatten().map(|(name, _)| name);
-            let bindings = Bindings { parameters: parameters.collect(), ..Bindings::default() };
-            for production in self.productions_of(declared.symbol) {
-                let compiled =
-                    self.compile(code, Scope::new(production, NODE, Some(origin)), &bindings);
-                let mut computation =
-                    Computation::new(compiled.into_value(&declared.ty), code.span());
-                computation.parameters.clone_from(&bindings.parameters);
-                self.grammar.rules[production]
-                    .computations
-                    .insert(Slot::Own(attribute), computation);
+/// The result of this step, besides the computations that it adds to the draft.
+pub(super) struct Outcome {
+    pub(super) requests: Requests,
+    /// The productions that have lost a statement because what it computes is unknown.
+    pub(super) with_faulty_target: IndexSet<ProductionId>,
+}
+
+/// Compiles the `statements` of every production, and the start values and fallbacks of cycles.
+pub(super) fn compile<'a>(
+    known: &Known<'a>,
+    mut statements: IndexVec<ProductionId, Vec<Instance<'a>>>,
+    draft: &mut Draft,
+    blame: &mut Blame,
+) -> Outcome {
+    let mut requests = Requests::new(&known.declarations);
+    let mut with_faulty_target = IndexSet::new();
+    let mut accumulated = IndexSet::new();
+    let productions: Vec<_> = draft.grammar.productions().map(|(id, _)| id).collect();
+    for production in productions {
+        let earlier = std::mem::take(&mut draft.diagnostics);
+        let own = std::mem::take(&mut statements[production]);
+        let goals = goals::find(known, draft, production, own);
+        with_faulty_target.extend(goals.has_faulty_target.then_some(production));
+
+        let mut compiler = Compiler { known, draft, requests: &mut requests, production };
+        for &(action, instance) in &goals.actions {
+            match action {
+                Action::Effect(code) => compiler.effect(code, instance),
+                Action::Contribution => compiler.contribution(instance),
+                Action::ChainStep(chain) => compiler.chain_step(chain, instance),
             }
         }
+        for (&goal, candidates) in &goals.contested {
+            compiler.goal(goal, candidates);
+            if let Goal::Slot(slot) = goal
+                && !candidates.additions.is_empty()
+            {
+                accumulated.extend(slot.attribute());
+            }
+        }
+
+        let (frame, rule) = (&known.frames[production], &draft.grammar.rules[production]);
+        let found = std::mem::replace(&mut draft.diagnostics, earlier);
+        let culprit = |span| known.library.culprit_in(&known.owners, frame, rule, span);
+        blame.pass_on(found, culprit, &mut draft.diagnostics);
+    }
+    accumulations::add_defaults(&accumulated, &mut draft.grammar);
+    for value in &known.declarations.cycle_values {
+        for production in draft.productions_of(draft.grammar.attributes[value.attribute].symbol) {
+            Compiler { known, draft, requests: &mut requests, production }.cycle_value(value);
+        }
+    }
+    Outcome { requests, with_faulty_target }
+}
+
+/// Compiles statements of one production.
+struct Compiler<'c, 'a> {
+    known: &'c Known<'a>,
+    draft: &'c mut Draft,
+    requests: &'c mut Requests,
+    production: ProductionId,
+}
+
+impl Compiler<'_, '_> {
+    fn expression(&mut self, code: &Code, scope: Scope, bindings: &Bindings) -> Compiled {
+        expression::compile(self.known, self.draft, self.requests, code, scope, bindings)
     }
 
-    fn compile_goal(&mut self, production: ProductionId, goal: Goal, candidates: &Candidates<'a>) {
-        let rule = &self.grammar.rules[production];
+    fn cycle_value(&mut self, value: &CycleValue) {
+        let declared = self.draft.grammar.attributes[value.attribute].clone();
+        let parameters = declared.parameters.into_iter().flatten().map(|(name, _)| name);
+        let bindings = Bindings { parameters: parameters.collect(), ..Bindings::default() };
+        let scope = Scope::new(self.production, NODE, Some(value.origin));
+        let compiled = self.expression(value.code, scope, &bindings).into_value(&declared.ty);
+        let mut computation = Computation::new(compiled, value.code.span());
+        computation.parameters = bindings.parameters;
+        self.draft.compute(self.production, Slot::Own(value.attribute), computation);
+    }
+
+    fn goal(&mut self, goal: Goal, candidates: &Candidates) {
+        let grammar = &self.draft.grammar;
         let what = match goal {
-            Goal::Slot(slot) => self.grammar.slot_name(rule, slot),
-            Goal::Chain(chain, _) => self.chain_name(chain),
+            Goal::Slot(slot) => grammar.slot_name(&grammar.rules[self.production], slot),
+            Goal::Chain(chain, _) => self.known.declarations.chains[chain].name.clone(),
         };
-        let chosen = self.choose(&candidates.assignments, &what);
-        let Some(first) = chosen.or(candidates.additions.first().copied()) else { return };
-        let slot = match goal {
-            Goal::Slot(slot) => slot,
+        let Candidates { assignments, additions } = candidates;
+        let chosen = precedence::choose(&self.known.owners, self.draft, assignments, &what);
+        let Some(first) = chosen.or(additions.first().copied()) else { return };
+        let slot = self.slot_for(goal, first);
+        let ty = self.type_of(slot);
+        let bindings = Bindings::of_target(self.draft, slot, first.statement);
+
+        let mut after = Vec::new();
+        let base = chosen.map(|instance| self.value(instance, &bindings, &mut after));
+        let value = match base {
+            Some(base) if additions.is_empty() => base.into_value(&ty),
+            base => Value::Expr(self.sum(base, additions, &ty, &bindings, &mut after)),
+        };
+        let varies_by_element = first.scope.element.is_some() || bindings.index.is_some();
+        let (parameters, span) = (bindings.parameters, first.statement.span);
+        self.install(slot, Computation { value, after, parameters, span }, varies_by_element);
+    }
+
+    fn type_of(&self, slot: Slot) -> Type {
+        let grammar = &self.draft.grammar;
+        grammar.type_of(&grammar.rules[self.production], slot).clone()
+    }
+
+    /// The slot for `goal`, which `instance` computes. A chain's input gets a new local.
+    fn slot_for(&mut self, goal: Goal, instance: Instance) -> Slot {
+        match goal {
+            Goal::Slot(slot) => {
+                if let Slot::Local(local) = slot {
+                    self.place_local(local, instance);
+                }
+                slot
+            }
             Goal::Chain(chain, input) => {
-                let local = self.add_local(production, &what, self.chains[chain].ty.clone());
-                let starts = matches!(first.statement.kind, StatementKind::Start { .. });
-                self.chains[chain].use_in(production).inputs.insert(input, (local, starts));
+                let (chain, production) = (&mut self.requests.chains.all[chain], self.production);
+                let local = chain.add_local(self.draft, production);
+                chain.set(production, input, Setting { local, starts: goals::is_start(&instance) });
+                self.place_local(local, instance);
+                let position = input.position(&self.known.frames[production]);
+                self.draft.grammar.rules[production].locals[local].position = position;
                 Slot::Local(local)
             }
-        };
-        if let Slot::Local(local) = slot {
-            self.place_local(local, first);
-            if let Goal::Chain(_, input) = goal {
-                self.grammar.rules[production].locals[local].position =
-                    input.position(&self.frames[production]);
-            }
         }
-        let ty = self.grammar.type_of(&self.grammar.rules[production], slot).clone();
-        let bindings = self.bindings(slot, first);
-        let mut after = Vec::new();
-        let base = chosen.map(|instance| self.compile_value(instance, &bindings, &mut after));
-        let value = match base {
-            Some(base) if candidates.additions.is_empty() => base.into_value(&ty),
-            base => Value::Expr(self.sum(base, &candidates.additions, &ty, &bindings, &mut after)),
-        };
-        let computation = Computation {
-            value,
-            after,
-            parameters: bindings.parameters,
-            span: first.statement.span,
-        };
-        self.install(
-            production,
-            slot,
-            computation,
-            first.scope.element.is_some() || bindings.index.is_some(),
-        );
     }
 
+    /// Puts `local` where `instance` stands. The user's own are computed even if nothing reads them.
     fn place_local(&mut self, local: LocalId, instance: Instance) {
-        let production = instance.scope.production;
-        let local = &mut self.grammar.rules[production].locals[local];
-        local.position = self.frames[production].position(instance.scope.point);
+        let local = &mut self.draft.grammar.rules[self.production].locals[local];
+        local.position = self.known.frames[self.production].position(instance.scope.point);
         local.is_required |= !instance.provenance.is_library;
     }
 
-    /// The names that the target of `instance` introduces.
-    fn bindings(&mut self, slot: Slot, instance: Instance) -> Bindings {
-        let builds_tree = matches!(instance.statement.kind, StatementKind::Tree { .. });
-        let mut bindings = Bindings { builds_tree, ..Bindings::default() };
-        let Some(target) = target_of(&instance.statement.kind) else { return bindings };
-        if let (Some(index), Slot::Child(child, _)) = (target.index, slot) {
-            bindings.index = Some((index.text, child));
-        }
-        let declared =
-            slot.attribute().and_then(|id| self.grammar.attributes[id].parameters.as_ref());
-        bindings.parameters =
-            declared.into_iter().flatten().map(|(name, _)| name.clone()).collect();
-        match target.parameters {
-            Some(given) if declared.is_some() && given.len() == bindings.parameters.len() => {
-                bindings.parameters = given.into_iter().map(|name| name.text).collect();
-            }
-            Some(given) => {
-                let Name { text: name, span } = target.attribute;
-                let message = format!(
-                    "`{name}` has {} parameters, not {}",
-                    bindings.parameters.len(),
-                    given.len()
-                );
-                self.error(span, message, None);
-            }
-            None => {}
-        }
-        bindings
-    }
-
-    fn compile_value(
+    /// The right-hand side of `instance`. What it waits for is added to `after`.
+    fn value(
         &mut self,
         instance: Instance,
         bindings: &Bindings,
@@ -140,60 +174,54 @@ impl<'a> Lowering<'a> {
             unreachable!("only assignments compete for a goal")
         };
         if let Some(condition) = &instance.statement.condition {
-            let help = "write `if … { … } else { … }` on the right".to_owned();
-            self.error(condition.span(), "a value must be computed in every case", Some(help));
+            let help = Some("write `if … { … } else { … }` on the right".to_owned());
+            self.draft.error(condition.span(), "a value must be computed in every case", help);
         }
-        let mut compiled = self.compile_with_after(value, instance, bindings, after);
-        if bindings.builds_tree {
-            let rule = &self.grammar.rules[instance.scope.production];
-            let StatementKind::Tree { name, .. } = &instance.statement.kind else {
-                return compiled;
-            };
-            if let Some(child) = self.child_named(instance.scope.production, &name.text) {
-                let span = value.span();
-                let keep = Piece::Keep(Type::made(
-                    &self.tree_type(rule.children[child].symbol),
-                    true,
-                    span,
-                ));
-                compiled = Compiled::from(
-                    [vec![keep], around("(", compiled.into_owned(), ")", span)].concat(),
-                );
-            }
+        let compiled = self.with_after(value, instance, bindings, after);
+
+        // A computed subtree must live as long as the tree around it.
+        let rule = &self.draft.grammar.rules[self.production];
+        if let StatementKind::Tree { name, .. } = &instance.statement.kind
+            && let Some(child) = self.known.frames[self.production].child_named(rule, &name.text)
+        {
+            let span = value.span();
+            let ty = self.draft.grammar.tree_type(rule.children[child].symbol);
+            let mut kept = vec![Piece::Keep(Type::made(&ty, true, span))];
+            kept.extend(around("(", compiled.into_owned(), ")", span));
+            return Compiled::from(kept);
         }
         compiled
     }
 
-    pub(super) fn compile_with_after(
+    /// Compiles `code`, and adds to `after` what the `after` clause of `instance` names.
+    fn with_after(
         &mut self,
         code: &Code,
         instance: Instance,
         bindings: &Bindings,
         after: &mut Vec<Slot>,
     ) -> Compiled {
-        let mut compiled = self.compile(code, instance.scope, bindings);
+        let mut compiled = self.expression(code, instance.scope, bindings);
         for code in &instance.statement.after {
+            let span = code.span();
             if code.text() == AFTER_CHECKS {
-                after.push(self.later_mark(instance.scope.production, code.span()));
+                after.push(self.later_mark(span));
                 continue;
             }
             let bindings = Bindings { discards_value: true, ..bindings.clone() };
-            let awaited = self.compile(code, instance.scope, &bindings).into_statement(code.span());
-            let awaited = Computation::new(Value::Expr(awaited), code.span());
-            after.extend(awaited.needs());
+            let awaited = self.expression(code, instance.scope, &bindings).into_statement(span);
+            after.extend(Computation::new(Value::Expr(awaited.clone()), span).needs());
             // What is reached through a reference is computed only by asking for it.
-            if let Value::Expr(pieces) = awaited.value
-                && pieces.iter().any(|piece| matches!(piece, Piece::Remote(Some(_), _)))
-            {
-                compiled = compiled.preceded_by(pieces, code.span());
+            if awaited.iter().any(|piece| matches!(piece, Piece::Remote(Some(_), _))) {
+                compiled = compiled.preceded_by(awaited, span);
             }
         }
         compiled
     }
 
-    fn later_mark(&mut self, production: ProductionId, span: Span) -> Slot {
-        let mark = Slot::Local(self.add_local(production, super::LATER_MARK, Type::void()));
-        self.define(production, mark, Value::Expr(Vec::new()), span);
+    fn later_mark(&mut self, span: Span) -> Slot {
+        let mark = Slot::Local(self.draft.add_local(self.production, LATER_MARK, Type::void()));
+        self.draft.define(self.production, mark, Value::Expr(Vec::new()), span);
         mark
     }
 
@@ -205,162 +233,117 @@ impl<'a> Lowering<'a> {
         ty: &Type,
         bindings: &Bindings,
         after: &mut Vec<Slot>,
-    ) -> Vec<Piece> {
+    ) -> Expr {
         let span = additions[0].statement.span;
-        let mut sum = match base {
-            base if ty.is_void() => base.map(|base| base.into_statement(span)).unwrap_or_default(),
-            base => {
-                let start = base
-                    .map_or_else(|| vec![text("Default::default()", span)], Compiled::into_owned);
-                let head =
-                    vec![text("{ let mut accumulated: ", span), Piece::Code(ty.code.clone())];
-                [head, around(" = ", start, ";", span)].concat()
-            }
-        };
+        let bindings = Bindings { discards_value: ty.is_void(), ..bindings.clone() };
+        let mut statements = Vec::new();
         for &instance in additions {
-            let StatementKind::Accumulate { value, .. } = &instance.statement.kind else {
-                continue;
-            };
-            let before = if ty.is_void() { "let _ = &(" } else { "accumulated += (" };
-            let code = guarded(instance.statement.condition.as_ref(), before, value, ");");
-            let bindings = Bindings { discards_value: ty.is_void(), ..bindings.clone() };
-            sum.push(text(" ", span));
-            sum.extend(self.compile_with_after(&code, instance, &bindings, after).into_owned());
+            let Some(code) = accumulations::addition(instance.statement, ty) else { continue };
+            statements.push(text(" ", span));
+            statements.extend(self.with_after(&code, instance, &bindings, after).into_owned());
         }
-        if !ty.is_void() {
-            sum.push(text(" accumulated }", span));
-        }
-        sum
-    }
-
-    /// An attribute that is accumulated anywhere starts from its default everywhere.
-    fn default_accumulations(&mut self, accumulated: &[super::AttributeId]) {
-        let occurrences = self.grammar.occurrences();
-        for &id in indexmap::IndexSet::<&super::AttributeId>::from_iter(accumulated) {
-            let attribute = self.grammar.attributes[id].clone();
-            let places = if attribute.is_inherited {
-                Vec::from_iter(
-                    occurrences[attribute.symbol].iter().map(|&(p, c)| (p, Slot::Child(c, id))),
-                )
-            } else {
-                Vec::from_iter(
-                    self.productions_of(attribute.symbol).into_iter().map(|p| (p, Slot::Own(id))),
-                )
-            };
-            let value = vec![text(
-                if attribute.ty.is_void() { "" } else { "Default::default()" },
-                attribute.span,
-            )];
-            for (production, slot) in places {
-                let default = || Computation::new(Value::Expr(value.clone()), attribute.span);
-                self.grammar.rules[production].computations.entry(slot).or_insert_with(default);
-            }
-        }
+        accumulations::block(base, statements, ty, span)
     }
 
     /// Files a computation. One value for all elements of a child is computed once, in a local.
-    fn install(
-        &mut self,
-        production: ProductionId,
-        slot: Slot,
-        mut computation: Computation,
-        each: bool,
-    ) {
-        let rule = &self.grammar.rules[production];
-        let ty = self.grammar.type_of(rule, slot).clone();
-        let span = computation.span;
-        let has_parameters =
-            slot.attribute().is_some_and(|id| self.grammar.attributes[id].parameters.is_some());
+    fn install(&mut self, slot: Slot, mut computation: Computation, varies_by_element: bool) {
+        let (production, ty, span) = (self.production, self.type_of(slot), computation.span);
+        let attribute = slot.attribute().map(|id| &self.draft.grammar.attributes[id]);
+        let has_parameters = attribute.is_some_and(|it| it.parameters.is_some());
+        // A copy only passes a value on, so it can neither wait nor take arguments.
         if let Value::Copy(source) = computation.value
             && (!computation.after.is_empty() || has_parameters)
         {
-            let read = super::owned(vec![Piece::Read(source, span)], &ty, span);
+            let read = owned(vec![Piece::Read(source, span)], &ty, span);
             computation.value = Value::Expr(if ty.is_void() { Vec::new() } else { read });
             computation.after.push(source);
         }
-        if let Slot::Child(child, attribute) = slot
-            && rule.children[child].count == Count::Many
+        if let (Slot::Child(child, _), Some(attribute)) = (slot, attribute)
+            && self.draft.grammar.rules[production].children[child].count == Count::Many
             && matches!(computation.value, Value::Expr(_))
-            && matches!(self.grammar.attributes[attribute].kind, AttributeKind::Declared)
-            && !(each || has_parameters)
+            && matches!(attribute.kind, AttributeKind::Declared)
+            && !varies_by_element
+            && !has_parameters
         {
-            let local =
-                self.add_local(production, &self.grammar.attributes[attribute].name.clone(), ty);
-            self.grammar.rules[production].computations.insert(Slot::Local(local), computation);
-            computation = Computation::new(Value::Copy(Slot::Local(local)), span);
+            let name = attribute.name.clone();
+            let local = Slot::Local(self.draft.add_local(production, &name, ty));
+            self.draft.compute(production, local, computation);
+            computation = Computation::new(Value::Copy(local), span);
         }
-        self.grammar.rules[production].computations.insert(slot, computation);
+        self.draft.compute(production, slot, computation);
     }
 
-    pub(super) fn compile_step(&mut self, chain: usize, instance: Instance<'a>) {
-        let production = instance.scope.production;
-        let ty = self.chains[chain].ty.clone();
-        let local = self.add_local(production, &self.chain_name(chain), ty.clone());
+    fn chain_step(&mut self, chain: ChainId, instance: Instance) {
+        let span = instance.statement.span;
+        let ty = &self.known.declarations.chains[chain].ty;
+        let local = self.requests.chains.all[chain].add_local(self.draft, self.production);
         self.place_local(local, instance);
-        self.add_step(chain, local, instance.scope);
+        self.requests.chains.all[chain].add_step(&self.known.frames, instance.scope, local);
         let mut after = Vec::new();
         let bindings = Bindings { step: Some((chain, local)), ..Bindings::default() };
-        let value = self.compile_value(instance, &bindings, &mut after).into_value(&ty);
+        let value = self.value(instance, &bindings, &mut after).into_value(ty);
+        // A chain without a type has no value to read, and is there for the order alone.
         if ty.is_void() {
-            after.push(self.before_step(chain, production, local, instance.statement.span));
+            after.push(self.before_step(chain, local, span));
         }
-        let computation = Computation { after, ..Computation::new(value, instance.statement.span) };
-        self.install(production, Slot::Local(local), computation, false);
+        let computation = Computation { after, ..Computation::new(value, span) };
+        self.install(Slot::Local(local), computation, false);
     }
 
-    fn add_step(&mut self, chain: usize, local: LocalId, scope: Scope) {
-        let lineage = &self.frames[scope.production].regions[scope.region].lineage;
-        let depth = scope
-            .origin
-            .and_then(|origin| lineage.get_index_of(&origin))
-            .map_or(0, |index| index + 1);
-        self.chains[chain].use_in(scope.production).steps.push(Step {
-            point: scope.point,
-            depth,
-            local,
-        });
+    fn before_step(&mut self, chain: ChainId, step: LocalId, span: Span) -> Slot {
+        let chain = &mut self.requests.chains.all[chain];
+        chain.probe(self.draft, self.production, Probe::BeforeStep(step), span)
     }
 
-    pub(super) fn compile_effect(&mut self, code: &Code, instance: Instance<'a>) {
-        let (production, span) = (instance.scope.production, instance.statement.span);
+    fn effect(&mut self, code: &Code, instance: Instance) {
+        let span = instance.statement.span;
         let code = match &instance.statement.condition {
             Some(condition) => guarded(Some(condition), "", code, ";"),
             None => code.clone(),
         };
         let mut after = Vec::new();
         let bindings = Bindings { discards_value: true, ..Bindings::default() };
-        let compiled = self.compile_with_after(&code, instance, &bindings, &mut after);
-        let local = self.add_local(production, "effect", Type::void());
+        let compiled = self.with_after(&code, instance, &bindings, &mut after);
+        let local = self.draft.add_local(self.production, "effect", Type::void());
         self.place_local(local, instance);
-        self.grammar.rules[production].locals[local].is_required = true;
+        self.draft.require(self.production, local);
         // A later effect may read and write through any helper, so each keeps its place.
         let is_later = instance.statement.is_later();
         if compiled.prints || is_later {
-            let chain = self.order_chain(if is_later { LATER_ORDER } else { OUTPUT_ORDER }, span);
-            self.add_step(chain, local, instance.scope);
-            after.push(self.before_step(chain, production, local, span));
+            let name = if is_later { LATER_ORDER } else { OUTPUT_ORDER };
+            let chain = self.requests.chains.hidden(self.draft, name, span);
+            self.requests.chains.all[chain].add_step(&self.known.frames, instance.scope, local);
+            after.push(self.before_step(chain, local, span));
         }
         let value = Value::Expr(compiled.into_statement(span));
-        self.install(
-            production,
-            Slot::Local(local),
-            Computation { after, ..Computation::new(value, span) },
-            false,
-        );
+        let computation = Computation { after, ..Computation::new(value, span) };
+        self.install(Slot::Local(local), computation, false);
     }
-}
 
-/// `if condition { before value after }`, or just the block.
-pub(super) fn guarded(condition: Option<&Code>, before: &str, value: &Code, after: &str) -> Code {
-    let span: Span = value.span();
-    let mut code = Code::default();
-    if let Some(condition) = condition {
-        code.push("if ", condition.span());
-        code.append(condition);
-        code.push(" ", condition.span());
+    fn contribution(&mut self, instance: Instance) {
+        let StatementKind::Accumulate { owner, attribute, value } = &instance.statement.kind else {
+            return;
+        };
+        let (known, bindings) = (self.known, Bindings::default());
+        let targets = self.expression(owner, instance.scope, &bindings);
+        if let Some(referent) = targets.referent() {
+            let lacks_it = |player| known.declarations.attribute(player, &attribute.text).is_none();
+            let mut players = known.owners.players(referent).peekable();
+            if players.peek().is_some() && players.all(lacks_it) {
+                return self.draft.diagnostics.push(known.no_such_attribute(referent, attribute));
+            }
+        }
+        let targets =
+            around("pf::evaluate::identities(cx, &", targets.into_place(), ")", owner.span());
+        let condition = instance.statement.condition.as_ref();
+        // With a path, these cannot be taken for a child or a local of the same name.
+        let mut code = guarded(condition, "Option::Some(Into::into(Clone::clone(&(", value, "))))");
+        if condition.is_some() {
+            code.push(" else { Option::None }", value.span());
+        }
+        let mut after = Vec::new();
+        let value = self.with_after(&code, instance, &bindings, &mut after).into_owned();
+        let to_name = self.requests.contributions.entry(attribute.text.clone()).or_default();
+        to_name.entry(self.production).or_default().push(Contribution { targets, value, after });
     }
-    code.push(&format!("{{ {before}"), span);
-    code.append(value);
-    code.push(&format!("{after} }}"), span);
-    code
 }

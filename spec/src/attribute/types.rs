@@ -3,15 +3,17 @@
 use std::ops::Range;
 
 use heck::ToUpperCamelCase;
-use pleach_framework::Span;
+use pleach_framework::{Diagnostic, Span};
+use rustc_hash::FxHashMap;
 use syn::parse::Parse;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-use super::Lowering;
 use super::library_types::WITH_LIFETIME;
-use super::plain::{OwnerId, Type};
-use super::rust::{self, plain_identifier};
+use super::owners::Owners;
+use super::plain::{AttributeGrammar, OwnerId, Type};
+use super::rust::{self, Helpers, plain_identifier};
+use crate::Diagnostics;
 use crate::model::Code;
 use crate::tree::{Count, SymbolId};
 
@@ -63,13 +65,29 @@ impl Type {
     }
 }
 
-impl Lowering<'_> {
+/// The Rust names in use: those of the user's helpers, and those given to reference types.
+pub(super) struct Types {
+    pub(super) helpers: Helpers,
+    reference_names: FxHashMap<OwnerId, String>,
+}
+
+impl Types {
+    pub(super) fn new(helper_blocks: &[Code], diagnostics: &mut Diagnostics) -> Self {
+        let mut helpers = Helpers::default();
+        for block in helper_blocks {
+            if let Err(fault) = helpers.scan(block) {
+                diagnostics.push(*fault);
+            }
+        }
+        Types { helpers, reference_names: FxHashMap::default() }
+    }
+
     /// The Rust name of the references to `owner`.
-    pub(super) fn reference_name(&mut self, owner: OwnerId) -> String {
+    pub(super) fn reference_name(&mut self, owners: &Owners, owner: OwnerId) -> String {
         if let Some(name) = self.reference_names.get(&owner) {
             return name.clone();
         }
-        let plain = plain_identifier(&self.owners.all[owner].name);
+        let plain = plain_identifier(&owners.all[owner].name);
         let mut name = rust::identifier(&format!("{}Ref", plain.to_upper_camel_case()));
         while self.reference_names.values().any(|taken| *taken == name) {
             name.push('_');
@@ -78,59 +96,62 @@ impl Lowering<'_> {
         name
     }
 
-    pub(super) fn reference_type(&mut self, owner: OwnerId) -> Type {
-        let text = format!("{}<'t>", self.reference_name(owner));
-        let plain = Type::made(&text, true, self.owners.all[owner].span);
+    pub(super) fn reference_type(&mut self, owners: &Owners, owner: OwnerId) -> Type {
+        let text = format!("{}<'t>", self.reference_name(owners, owner));
+        let plain = Type::made(&text, true, owners.all[owner].span);
         Type { mentions: vec![owner], refers_to: Some((owner, Count::One)), ..plain }
     }
 
-    /// The type of a node of `symbol` in the tree.
-    pub(super) fn tree_type(&self, symbol: SymbolId) -> String {
-        format!("nodes::{}<'t>", self.grammar.symbols[symbol].alias)
-    }
-
     /// The owner whose references are called `name`.
-    pub(super) fn referent(&self, name: &str) -> Option<OwnerId> {
+    pub(super) fn referent(&self, owners: &Owners, name: &str) -> Option<OwnerId> {
         let stem = name.strip_suffix("Ref")?;
+        if self.helpers.items.contains(name) {
+            return None;
+        }
         let is_called = |owner: &str| plain_identifier(owner).to_upper_camel_case() == stem;
-        let found = self.owners.find(stem);
-        let found = found.or_else(|| self.owners.all.position(|owner| is_called(&owner.name)));
-        found.filter(|_| !self.helpers.items.contains(name))
+        owners.find(stem).or_else(|| owners.all.position(|owner| is_called(&owner.name)))
     }
 
-    /// The type that `code` declares; none means `()`.
-    pub(super) fn declared_type(&mut self, code: Option<&Code>) -> Type {
-        let Some(code) = code else { return Type::void() };
+    /// The type that `code` declares.
+    pub(super) fn declared(
+        &mut self,
+        code: &Code,
+        owners: &Owners,
+        grammar: &AttributeGrammar,
+    ) -> Result<Type, Diagnostic> {
         self.helpers.reserve(code);
-        let syntax =
-            match rust::parse(code, syn::Type::parse, |word| self.owners.find(word).is_some()) {
-                Ok(syntax) => syntax,
-                Err(diagnostic) => {
-                    self.diagnostics.push(*diagnostic);
-                    return Type::made("_", false, code.span());
-                }
-            };
-        let mut speller = Speller { lowering: self, code, edits: Vec::new(), mentions: Vec::new() };
+        let is_name = |word: &str| owners.find(word).is_some();
+        let syntax = rust::parse(code, syn::Type::parse, is_name).map_err(|fault| *fault)?;
+        let (edits, mentions) = (Vec::new(), Vec::new());
+        let mut speller = Speller { types: self, owners, grammar, code, edits, mentions };
         speller.visit_type(&syntax);
         let (is_copy, refers_to) = (speller.is_copy(&syntax), speller.refers_to(&syntax));
-        let Speller { mut edits, mentions, .. } = speller;
-        edits.sort_by_key(|(range, _)| (range.start, range.end));
-        let mut spelled = Code::default();
-        let mut done = 0;
-        for (range, text) in edits {
-            spelled.append(&code.slice(done..range.start));
-            spelled.push(&text, code.slice(range.clone()).span());
-            done = range.end;
-        }
-        spelled.append(&code.slice(done..code.text().len()));
-        let looks_when_dropped = self.helpers.ownership.looks_when_dropped(spelled.text());
-        Type { code: spelled, is_copy, looks_when_dropped, mentions, refers_to }
+        let Speller { edits, mentions, .. } = speller;
+        let code = edited(code, edits);
+        let looks_when_dropped = self.helpers.ownership.looks_when_dropped(code.text());
+        Ok(Type { code, is_copy, looks_when_dropped, mentions, refers_to })
     }
 }
 
+/// `code` with the text of each edit in place of its range.
+fn edited(code: &Code, mut edits: Vec<(Range<usize>, String)>) -> Code {
+    edits.sort_by_key(|(range, _)| (range.start, range.end));
+    let mut result = Code::default();
+    let mut done = 0;
+    for (range, text) in edits {
+        result.append(&code.slice(done..range.start));
+        result.push(&text, code.slice(range.clone()).span());
+        done = range.end;
+    }
+    result.append(&code.slice(done..code.text().len()));
+    result
+}
+
 /// Finds what a declared type leaves out.
-struct Speller<'s, 'a> {
-    lowering: &'s mut Lowering<'a>,
+struct Speller<'s> {
+    types: &'s mut Types,
+    owners: &'s Owners<'s>,
+    grammar: &'s AttributeGrammar,
     code: &'s Code,
     edits: Vec<(Range<usize>, String)>,
     mentions: Vec<OwnerId>,
@@ -156,7 +177,7 @@ fn lone_segment(ty: &syn::Type) -> Option<&syn::PathSegment> {
     path.segments.first().filter(|_| path.segments.len() == 1)
 }
 
-impl Speller<'_, '_> {
+impl Speller<'_> {
     fn name(&self, segment: &syn::PathSegment) -> &str {
         &self.code.text()[segment.ident.span().byte_range()]
     }
@@ -167,9 +188,9 @@ impl Speller<'_, '_> {
             // With a lifetime it is a Rust reference to a type that shares a symbol's name.
             syn::Type::Reference(syn::TypeReference { lifetime: None, elem, .. }) => {
                 let name = Some(self.name(lone_segment(elem)?)).filter(|&name| name != "str")?;
-                self.lowering.owners.find(name)
+                self.owners.find(name)
             }
-            _ => self.lowering.referent(self.name(lone_segment(ty)?)),
+            _ => self.types.referent(self.owners, self.name(lone_segment(ty)?)),
         }
     }
 
@@ -203,7 +224,7 @@ impl Speller<'_, '_> {
             _ if self.reference(ty).is_some() || self.tree_symbol(ty).is_some() => true,
             _ => lone_segment(ty).is_some_and(|segment| {
                 let name = self.name(segment);
-                let helpers = &self.lowering.helpers;
+                let helpers = &self.types.helpers;
                 let is_copy = match helpers.types.get(name) {
                     Some(helper) => helper.is_copy,
                     None if is_renamed_library_type(name) => true,
@@ -216,7 +237,7 @@ impl Speller<'_, '_> {
     }
 
     fn has_lifetime(&self, name: &str) -> bool {
-        let helpers = &self.lowering.helpers;
+        let helpers = &self.types.helpers;
         let in_library = || {
             WITH_LIFETIME.contains(&name) && !helpers.items.contains(name)
                 || is_renamed_library_type(name)
@@ -228,9 +249,8 @@ impl Speller<'_, '_> {
     fn tree_symbol(&self, ty: &syn::Type) -> Option<SymbolId> {
         let syn::Type::Path(syn::TypePath { path, .. }) = ty else { return None };
         let [module, name] = Vec::from_iter(&path.segments)[..] else { return None };
-        let owner =
-            self.lowering.owners.find(self.name(name)).filter(|_| module.ident == "tree")?;
-        self.lowering.owners.all[owner].symbol
+        let owner = self.owners.find(self.name(name)).filter(|_| module.ident == "tree")?;
+        self.owners.all[owner].symbol
     }
 
     fn insert(&mut self, at: usize, text: &str) {
@@ -238,15 +258,15 @@ impl Speller<'_, '_> {
     }
 }
 
-impl<'ast> Visit<'ast> for Speller<'_, '_> {
+impl<'ast> Visit<'ast> for Speller<'_> {
     fn visit_type(&mut self, ty: &'ast syn::Type) {
         if let Some(owner) = self.reference(ty) {
             self.mentions.push(owner);
-            let name = self.lowering.reference_name(owner);
+            let name = self.types.reference_name(self.owners, owner);
             return self.edits.push((ty.span().byte_range(), format!("{name}<'t>")));
         }
         if let Some(symbol) = self.tree_symbol(ty) {
-            return self.edits.push((ty.span().byte_range(), self.lowering.tree_type(symbol)));
+            return self.edits.push((ty.span().byte_range(), self.grammar.tree_type(symbol)));
         }
         if let syn::Type::Reference(reference @ syn::TypeReference { lifetime: None, .. }) = ty {
             self.insert(reference.and_token.span.byte_range().end, "'t ");

@@ -3,87 +3,101 @@
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
+use super::chains::Chains;
+use super::declare::Declaration;
+use super::draft::Draft;
+use super::known::Known;
 use super::liveness::Live;
-use super::{Lowering, Slot};
+use super::plain::{AttributeGrammar, AttributeId, Slot};
+use crate::Diagnostics;
+use crate::model::StatementKind;
 
-impl Lowering<'_> {
-    pub(super) fn warn_unused(&mut self, live: &Live) {
-        // By the span of their type, which all instances of one declaration share.
-        let mut read = FxHashSet::<(Span, &str)>::default();
-        for &(production, slot) in &live.slots {
-            let rule = &self.grammar.rules[production];
-            for needed in
-                rule.computations.get(&slot).into_iter().flat_map(|computation| computation.needs())
-            {
-                read.insert(match needed {
-                    Slot::Local(local) => {
-                        (rule.locals[local].ty.code.span(), &rule.locals[local].name)
-                    }
-                    Slot::Own(id) | Slot::Child(_, id) => (
-                        self.grammar.attributes[id].ty.code.span(),
-                        &self.grammar.attributes[id].name,
-                    ),
-                });
-            }
-        }
-        let remote = live.remote.iter().map(|&id| &self.grammar.attributes[id]);
-        read.extend(remote.map(|attribute| (attribute.ty.code.span(), attribute.name.as_str())));
-        let mut warnings = Vec::new();
-        let mut warn = |span: Span, message: String| {
-            warnings.push(Diagnostic::warning(span, message).code("unused"))
-        };
-        for declaration in &self.declarations.all {
-            let model = declaration.model;
-            let is_exempt = model.provenance.is_library
-                || model.is_public
-                || model.may_be_unused
-                || model.ty.is_none();
-            let namesakes = self
-                .declarations
-                .all
-                .iter()
-                .filter(|other| other.model.name.text == model.name.text);
-            let mut namesakes = namesakes.filter(|other| other.ty.key() == declaration.ty.key());
-            if !is_exempt
-                && !namesakes.any(|other| read.contains(&(other.ty.code.span(), &model.name.text)))
-            {
-                warn(
-                    model.name.span,
-                    format!("the attribute `{}.{}` is never read", model.owner, model.name),
-                );
-            }
-        }
-        for block in
-            self.spec.attribution.blocks.iter().filter(|block| !block.provenance.is_library)
-        {
-            for statement in &block.statements {
-                if let crate::model::StatementKind::Local { name, ty, .. } = &statement.kind
-                    && !name.text.starts_with('_')
-                    && ty.text() != "()"
-                    && !read.iter().any(|&(span, read)| {
-                        read == name.text && ty.span().contains(Span::at(span.start))
-                    })
-                    && self.frames.iter().any(|frame| {
-                        frame.locals.keys().any(|key| std::ptr::eq(key.2, name.text.as_str()))
-                    })
-                {
-                    warn(name.span, format!("the local `{name}` is never read"));
-                }
-            }
-        }
-        for (name, chain) in
-            self.chains.iter().filter(|(_, chain)| !chain.is_library && chain.uses.is_empty())
-        {
-            warn(chain.span, format!("the chain `{name}` is never used"));
-        }
-        let played = FxHashSet::from_iter(
-            self.frames.iter().flat_map(|frame| &frame.regions).flat_map(|region| &region.lineage),
-        );
-        for (id, owner) in self.owners.all.iter_enumerated() {
-            if owner.role.is_some_and(|role| !role.provenance.is_library) && !played.contains(&id) {
-                warn(owner.span, format!("nothing plays the role `{}`", owner.name));
-            }
-        }
-        warnings.into_iter().for_each(|warning| self.diagnostics.push(warning));
+/// A declared value that something reads.
+#[derive(PartialEq, Eq, Hash)]
+struct Read<'g> {
+    name: &'g str,
+    /// Where its type is written, which all instances of one declaration share.
+    type_span: Span,
+}
+
+/// Warns of the user's attributes, locals, chains and roles that nothing needs.
+pub(super) fn warn(
+    known: &Known,
+    draft: &Draft,
+    chains: &Chains,
+    live: &Live,
+    diagnostics: &mut Diagnostics,
+) {
+    let mut warn = |span: Span, message: String| {
+        diagnostics.push(Diagnostic::warning(span, message).code("unused"));
+    };
+    let reads = reads(&draft.grammar, live);
+
+    let declarations = &known.declarations.all;
+    for declaration in declarations.iter().filter(|it| is_idle(it, declarations, &reads)) {
+        let (owner, name) = (&declaration.model.owner, &declaration.model.name);
+        warn(name.span, format!("the attribute `{owner}.{name}` is never read"));
     }
+
+    // A `let` in a role that nothing plays has no local, and the role gets the warning.
+    let locals = draft.named_locals.iter().flat_map(|locals| locals.values());
+    let with_local: FxHashSet<_> = locals.map(|local| local.declared_at).collect();
+    let blocks = known.spec.attribution.blocks.iter().filter(|it| !it.provenance.is_library);
+    for statement in blocks.flat_map(|block| &block.statements) {
+        let StatementKind::Local { name, ty, .. } = &statement.kind else { continue };
+        let is_exempt = name.text.starts_with('_') || ty.text() == "()";
+        let is_this = |read: &Read| {
+            read.name == name.text && ty.span().contains(Span::at(read.type_span.start))
+        };
+        if !is_exempt && with_local.contains(&name.span) && !reads.iter().any(is_this) {
+            warn(name.span, format!("the local `{name}` is never read"));
+        }
+    }
+
+    for chain in chains.all.iter().filter(|it| !it.declared.is_library && !it.is_used()) {
+        warn(chain.declared.span, format!("the chain `{}` is never used", chain.declared.name));
+    }
+
+    let regions = known.frames.iter().flat_map(|frame| &frame.regions);
+    let played: FxHashSet<_> = regions.flat_map(|region| &region.lineage).collect();
+    for (id, owner) in known.owners.all.iter_enumerated() {
+        if owner.role.is_some_and(|role| !role.provenance.is_library) && !played.contains(&id) {
+            warn(owner.span, format!("nothing plays the role `{}`", owner.name));
+        }
+    }
+}
+
+/// What the needed computations read, directly or through references.
+fn reads<'g>(grammar: &'g AttributeGrammar, live: &Live) -> FxHashSet<Read<'g>> {
+    let of_attribute = |id: AttributeId| {
+        let attribute = &grammar.attributes[id];
+        Read { name: &attribute.name, type_span: attribute.ty.code.span() }
+    };
+    let mut reads: FxHashSet<_> = live.remote.iter().copied().map(of_attribute).collect();
+    for &(production, slot) in &live.slots {
+        let rule = &grammar.rules[production];
+        let Some(computation) = rule.computations.get(&slot) else { continue };
+        reads.extend(computation.needs().map(|needed| match needed {
+            Slot::Own(id) | Slot::Child(_, id) => of_attribute(id),
+            Slot::Local(id) => {
+                let local = &rule.locals[id];
+                Read { name: &local.name, type_span: local.ty.code.span() }
+            }
+        }));
+    }
+    reads
+}
+
+/// Whether `declaration` deserves a warning. Attributes of one name and type count as one, since
+/// only the first of a symbol's declarations gives its attribute a place.
+fn is_idle(declaration: &Declaration, all: &[Declaration], reads: &FxHashSet<Read>) -> bool {
+    let model = declaration.model;
+    if model.provenance.is_library || model.is_public || model.may_be_unused || model.ty.is_none() {
+        return false;
+    }
+    let name = model.name.text.as_str();
+    let is_alike =
+        |it: &&Declaration| it.model.name.text == name && it.ty.key() == declaration.ty.key();
+    let is_read = |it: &Declaration| reads.contains(&Read { name, type_span: it.ty.code.span() });
+    !all.iter().filter(is_alike).any(is_read)
 }

@@ -1,13 +1,15 @@
 //! Calls: of Rust, of attributes with parameters, and those that the notation defines.
 
-use pleach_framework::Span;
+use pleach_framework::{Diagnostic, Span};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
-use super::{Meaning, Operand, Rewriter, computed, listed, range};
+use super::{Meaning, Operand, Rewriter, computed, range};
 use crate::attribute::constituents::Folding;
 use crate::attribute::owners::owner_of;
-use crate::attribute::{Expr, Piece, Type, around, identifier, text};
+use crate::attribute::pieces::{around, listed, text};
+use crate::attribute::plain::{Expr, OwnerId, Piece, Type};
+use crate::attribute::rust::identifier;
 use crate::model::Name;
 use crate::tree::{Count, FieldKind};
 
@@ -57,12 +59,12 @@ impl Rewriter<'_, '_> {
             function => (function, None),
         };
         let name = self.lone_name(function).map(|name| name.text);
-        let helpers = &self.lowering.helpers;
+        let helpers = &self.draft.types.helpers;
         // The library's text means the same whatever the user's helpers are called.
         let is_helper = |name: &String| {
             helpers.items.contains(name)
                 && (!helpers.modules.contains(name) || helpers.functions.contains(name))
-                && !self.lowering.library.contains(span)
+                && !self.known.library.contains(span)
         };
         let is_users =
             |name: &String| self.bound.contains(name) || self.is_value(name) || is_helper(name);
@@ -119,7 +121,7 @@ impl Rewriter<'_, '_> {
         let refers_to =
             operand.as_ref().and_then(|operand| operand.ty.as_ref()).map(|ty| ty.refers_to);
         if let Some(Some((owner, count))) = refers_to
-            && let Some(declaration) = self.lowering.declarations.find(owner, &name.text)
+            && let Some(declaration) = self.known.declarations.find(owner, &name.text)
             && declaration.parameters.is_some()
             && let Some(reference) = operand
         {
@@ -167,14 +169,14 @@ impl Rewriter<'_, '_> {
     }
 
     /// Notes a call on a reference, and reports one that is nearly an attribute's name.
-    fn check_method(&mut self, owner: crate::attribute::OwnerId, name: &Name) {
-        let declarations = &self.lowering.declarations;
+    fn check_method(&mut self, owner: OwnerId, name: &Name) {
+        let declarations = &self.known.declarations;
         let near = crate::suggest(&name.text, declarations.of(owner).map(|(name, _)| name));
         let is_rusts = ["span", "syntax", "into", "clone", "eq", "ne"]
             .contains(&name.text.as_str())
-            || self.lowering.helpers.functions.contains(&name.text);
+            || self.draft.types.helpers.functions.contains(&name.text);
         if declarations.find(owner, &name.text).is_none() && near.is_some() && !is_rusts {
-            self.lowering.no_such_attribute(owner, name, &[]);
+            self.draft.diagnostics.push(self.known.no_such_attribute(owner, name));
         }
         self.notes.push(Piece::Remote(Some(owner), name.text.clone()));
     }
@@ -190,7 +192,7 @@ impl Rewriter<'_, '_> {
         let arguments = &call.args;
         let count = match receiver {
             Meaning::Child(child) => self.count_of(child),
-            Meaning::Field(field) => self.lowering.fields(self.scope.production)[field].count,
+            Meaning::Field(field) => self.frame().fields[field].count,
             _ => Count::One,
         };
         match (&mut receiver, name.text.as_str()) {
@@ -216,7 +218,7 @@ impl Rewriter<'_, '_> {
                     match self.lone_name(argument) {
                         Some(name) => request
                             .shields
-                            .extend(self.lowering.owners.resolve(&name, self.lowering.diagnostics)),
+                            .extend(self.known.owners.resolve(&name, &mut self.draft.diagnostics)),
                         None => {
                             return Ok(self.fault(
                                 self.span(argument),
@@ -247,7 +249,7 @@ impl Rewriter<'_, '_> {
             }
             (Meaning::Construction(pieces, at), "at") if arguments.len() == 1 => {
                 let place = self.place(&arguments[0]);
-                pieces.splice(*at..*at + 2, around("Spanned::span(&", place, ")", span));
+                pieces.splice(at.clone(), around("Spanned::span(&", place, ")", span));
                 return Ok(Meaning::Operand(Operand::value(std::mem::take(pieces), None, span)));
             }
             (
@@ -271,11 +273,10 @@ impl Rewriter<'_, '_> {
     }
 
     fn is_attribute_of_field(&self, field: usize, name: &str) -> bool {
-        let FieldKind::Node(symbol) = self.lowering.fields(self.scope.production)[field].kind
-        else {
+        let FieldKind::Node(symbol) = self.frame().fields[field].kind else {
             return false;
         };
-        let declaration = self.lowering.declarations.find(owner_of(symbol), name);
+        let declaration = self.known.declarations.find(owner_of(symbol), name);
         declaration.is_some_and(|it| it.parameters.is_some())
     }
 
@@ -306,16 +307,13 @@ impl Rewriter<'_, '_> {
         arguments: &Arguments,
         span: Span,
     ) -> Meaning {
+        let fault = format!("`{severity}` needs a place and a message");
         let [at, message @ ..] = &Vec::from_iter(arguments)[..] else {
-            return self.fault(span, format!("`{severity}` needs a place and a message"), None);
+            return self.fault(span, fault, None);
         };
         if message.is_empty() {
             let help = format!("write `{severity}(self, \"…\")`");
-            return self.fault(
-                span,
-                format!("`{severity}` needs a place and a message"),
-                Some(help),
-            );
+            return self.fault(span, fault, Some(help));
         }
         let arguments = vec![self.place(at), self.message(message, span)];
         let kind = kind.map(|kind| format!(".code({:?})", kind.text)).unwrap_or_default();
@@ -348,17 +346,14 @@ impl Rewriter<'_, '_> {
                 None,
             );
         }
-        let fields = self.lowering.fields(self.scope.production).iter().enumerate();
+        let fields = self.frame().fields.iter().enumerate();
         if let Some((field, _)) =
             fields.filter(|(_, field)| matches!(field.kind, FieldKind::Token { .. })).nth(index)
         {
             return Meaning::Field(field);
         }
-        let (at, production) = self.lowering.describe(self.scope.production);
-        let message = format!("{production} has no token number {}", index + 1);
-        let diagnostic =
-            pleach_framework::Diagnostic::error(at, message).label(span, "it is asked for here");
-        self.lowering.diagnostics.push(diagnostic);
-        Meaning::Fault
+        let frame = self.frame();
+        let message = format!("{} has no token number {}", frame.title, index + 1);
+        self.refuse(Diagnostic::error(frame.span, message).label(span, "it is asked for here"))
     }
 }

@@ -2,8 +2,9 @@
 //!
 //! It may outlive the computation, and others may read the same attributes after it.
 
-use super::{Rewriter, listed, range};
-use crate::attribute::{Piece, Slot, around, text};
+use super::{Rewriter, range};
+use crate::attribute::pieces::{around, listed, text};
+use crate::attribute::plain::{Piece, Slot};
 
 impl Rewriter<'_, '_> {
     /// Visits an argument of a function.
@@ -38,9 +39,11 @@ impl Rewriter<'_, '_> {
     fn needs_clone(&self, piece: &Piece) -> bool {
         let ty = match *piece {
             Piece::Read(slot, span) => self.read(slot, span).ty,
-            Piece::Element(_, id, _) => Some(self.lowering.grammar.attributes[id].ty.clone()),
+            Piece::Element(_, id, _) => Some(self.draft.grammar.attributes[id].ty.clone()),
             _ => None,
         };
-        ty.is_some_and(|ty| !ty.is_copy && self.lowering.helpers.ownership.is_clone(ty.code.text()))
+        ty.is_some_and(|ty| {
+            !ty.is_copy && self.draft.types.helpers.ownership.is_clone(ty.code.text())
+        })
     }
 }

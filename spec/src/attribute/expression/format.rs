@@ -7,8 +7,9 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
-use super::{Rewriter, listed, range};
-use crate::attribute::{Expr, Piece, around, text};
+use super::{Rewriter, range};
+use crate::attribute::pieces::{around, listed, text};
+use crate::attribute::plain::{Expr, Piece};
 use crate::model::Code;
 
 /// `{expression:spec}` in a format string.

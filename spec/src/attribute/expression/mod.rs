@@ -15,16 +15,21 @@ mod walk;
 
 use std::ops::Range;
 
-use pleach_framework::Span;
+use pleach_framework::{Diagnostic, Span};
 use syn::parse::Parse;
 use syn::spanned::Spanned;
 
-use super::constituents::Request;
-use super::frames::Scope;
-use super::{
-    ChildId, Expr, LocalId, Lowering, OwnerId, Piece, Slot, Type, Value, around, owned, rust, text,
-};
-use crate::model::{Code, Name};
+use super::constituents::{Folding, Request};
+use super::declare::ChainId;
+use super::draft::Draft;
+use super::frames::{Frame, Scope};
+use super::goals::target_of;
+use super::known::Known;
+use super::pieces::{around, owned};
+use super::plain::{ChildId, Expr, LocalId, OwnerId, Piece, Rule, Slot, Type, Value};
+use super::requests::Requests;
+use super::rust;
+use crate::model::{Code, Name, Statement, StatementKind};
 use crate::tree::Count;
 
 /// What the statement around an expression adds to its scope.
@@ -34,7 +39,7 @@ pub(super) struct Bindings {
     /// The name for the index of the element being computed, and the child that it is of.
     pub(super) index: Option<(String, ChildId)>,
     /// The chain that the statement is a step of, and the step.
-    pub(super) step: Option<(usize, LocalId)>,
+    pub(super) step: Option<(ChainId, LocalId)>,
     /// Whether it is the value of a `tree` statement.
     pub(super) builds_tree: bool,
     /// Whether only its dependencies and effects matter.
@@ -80,8 +85,8 @@ enum Meaning {
         is_single: bool,
         has_shield: bool,
     },
-    /// A constructor's call, whose span is the piece at this index.
-    Construction(Expr, usize),
+    /// A constructor's call, and which of its pieces give the new node its span.
+    Construction(Expr, Range<usize>),
     Report(Expr),
     Operand(Operand),
     /// It was wrong, which has been reported.
@@ -90,7 +95,9 @@ enum Meaning {
 
 /// Rewrites one text.
 struct Rewriter<'r, 'a> {
-    lowering: &'r mut Lowering<'a>,
+    known: &'r Known<'a>,
+    draft: &'r mut Draft,
+    requests: &'r mut Requests,
     code: &'r Code,
     scope: Scope,
     bindings: &'r Bindings,
@@ -106,6 +113,40 @@ struct Rewriter<'r, 'a> {
 
 fn range(node: &impl Spanned) -> Range<usize> {
     node.span().byte_range()
+}
+
+impl Bindings {
+    /// The names that the target of `statement`, which computes `slot`, introduces.
+    pub(super) fn of_target(draft: &mut Draft, slot: Slot, statement: &Statement) -> Self {
+        let builds_tree = matches!(statement.kind, StatementKind::Tree { .. });
+        let mut bindings = Bindings { builds_tree, ..Bindings::default() };
+        let Some(target) = target_of(&statement.kind) else { return bindings };
+        if let (Some(index), Slot::Child(child, _)) = (target.index, slot) {
+            bindings.index = Some((index.text, child));
+        }
+        let attribute = slot.attribute().map(|id| &draft.grammar.attributes[id]);
+        let declared = attribute.and_then(|attribute| attribute.parameters.as_ref());
+        bindings.parameters = declared.into_iter().flatten().map(|(it, _)| it.clone()).collect();
+        let Some(given) = target.parameters else { return bindings };
+        let wanted = bindings.parameters.len();
+        if declared.is_some() && given.len() == wanted {
+            bindings.parameters = given.into_iter().map(|name| name.text).collect();
+        } else {
+            let Name { text: name, span } = target.attribute;
+            let message = format!("`{name}` has {wanted} parameters, not {}", given.len());
+            draft.error(span, message, None);
+        }
+        bindings
+    }
+
+    fn is_index(&self, name: &str) -> bool {
+        self.index.as_ref().is_some_and(|(index, _)| index == name)
+    }
+
+    /// The statement's own step, if it is one of `chain`.
+    fn step_of(&self, chain: ChainId) -> Option<LocalId> {
+        self.step.filter(|&(own, _)| own == chain).map(|(_, step)| step)
+    }
 }
 
 impl Operand {
@@ -133,14 +174,17 @@ impl Operand {
     /// The value, with references to a symbol or role made references to the one that `ty` has.
     fn converted_to(self, ty: &Type) -> Expr {
         let found = self.ty.as_ref().and_then(|found| found.refers_to);
+        let (Some((owner, count)), Some((wanted, wanted_count))) = (found, ty.refers_to) else {
+            return self.into_owned();
+        };
+        if owner == wanted || count != wanted_count {
+            return self.into_owned();
+        }
         // No method is called on a reference, since an attribute may have its name.
-        let (before, after) = match found.zip(ty.refers_to) {
-            Some((found, wanted)) if found.0 != wanted.0 && found.1 == wanted.1 => match found.1 {
-                Count::One => ("Into::into(", ")"),
-                Count::Optional => ("(", ").map(Into::into)"),
-                Count::Many => ("(", ").iter().copied().map(Into::into).collect()"),
-            },
-            _ => return self.into_owned(),
+        let (before, after) = match count {
+            Count::One => ("Into::into(", ")"),
+            Count::Optional => ("(", ").map(Into::into)"),
+            Count::Many => ("(", ").iter().copied().map(Into::into).collect()"),
         };
         around(before, self.pieces, after, self.span)
     }
@@ -181,10 +225,8 @@ impl Compiled {
 
     /// Statements that evaluate it and drop its value.
     pub(super) fn into_statement(self, span: Span) -> Expr {
-        match self.is_statement {
-            true => around("", self.operand.pieces, ";", span),
-            false => around("let _ = ", self.operand.pieces, ";", span),
-        }
+        let before = if self.is_statement { "" } else { "let _ = " };
+        around(before, self.operand.pieces, ";", span)
     }
 
     pub(super) fn preceded_by(mut self, statements: Expr, span: Span) -> Self {
@@ -201,44 +243,65 @@ impl Compiled {
     }
 }
 
-impl Lowering<'_> {
-    pub(super) fn compile(&mut self, code: &Code, scope: Scope, bindings: &Bindings) -> Compiled {
-        self.helpers.reserve(code);
-        let mut bound = bindings.parameters.clone();
-        bound.retain(|name| bindings.index.as_ref().is_none_or(|index| index.0 != *name));
-        self.helpers.identifiers.extend(bound.iter().cloned());
-        let mut rewriter = Rewriter::new(self, code, scope, bindings, bound);
-        let (mut operand, is_statement) = rewriter.whole(bindings.discards_value);
-        let Rewriter { notes, prints, leaves, .. } = rewriter;
-        if leaves {
-            let span = operand.span;
-            operand = Operand::value(around("(|| ", operand.into_owned(), ")()", span), None, span);
-        }
-        operand.pieces.extend(notes);
-        Compiled { operand, prints, is_statement: is_statement && !leaves }
+/// Finds what `code` reads. What it asks of distant nodes is added to `requests`.
+pub(super) fn compile(
+    known: &Known,
+    draft: &mut Draft,
+    requests: &mut Requests,
+    code: &Code,
+    scope: Scope,
+    bindings: &Bindings,
+) -> Compiled {
+    let parameters = bindings.parameters.iter().filter(|name| !bindings.is_index(name));
+    draft.types.helpers.reserve(code);
+    draft.types.helpers.identifiers.extend(parameters.clone().cloned());
+    let mut rewriter = Rewriter::new(known, draft, requests, code, scope, bindings);
+    rewriter.bound.extend(parameters.cloned());
+    let (mut operand, is_statement) = rewriter.whole(bindings.discards_value);
+    let Rewriter { notes, prints, leaves, .. } = rewriter;
+    // In a closure of its own, a `?` or a `return` leaves this computation alone.
+    if leaves {
+        let span = operand.span;
+        operand = Operand::value(around("(|| ", operand.into_owned(), ")()", span), None, span);
     }
+    operand.pieces.extend(notes);
+    Compiled { operand, prints, is_statement: is_statement && !leaves }
 }
 
 impl<'r, 'a> Rewriter<'r, 'a> {
     fn new(
-        lowering: &'r mut Lowering<'a>,
+        known: &'r Known<'a>,
+        draft: &'r mut Draft,
+        requests: &'r mut Requests,
         code: &'r Code,
         scope: Scope,
         bindings: &'r Bindings,
-        bound: Vec<String>,
     ) -> Self {
-        let (edits, notes) = (Vec::new(), Vec::new());
         Rewriter {
-            lowering,
+            known,
+            draft,
+            requests,
             code,
             scope,
             bindings,
-            bound,
-            edits,
-            notes,
+            bound: Vec::new(),
+            edits: Vec::new(),
+            notes: Vec::new(),
             prints: false,
             leaves: false,
         }
+    }
+
+    fn frame(&self) -> &'r Frame<'a> {
+        &self.known.frames[self.scope.production]
+    }
+
+    fn rule(&self) -> &Rule {
+        &self.draft.grammar.rules[self.scope.production]
+    }
+
+    fn child_named(&self, name: &str) -> Option<ChildId> {
+        self.frame().child_named(self.rule(), name)
     }
 
     /// Rewrites the whole text, and tells whether it has the form of a statement.
@@ -248,7 +311,7 @@ impl<'r, 'a> Rewriter<'r, 'a> {
         let expr = match rust::parse(self.code, syn::Expr::parse, is_name) {
             Ok(expr) => expr,
             Err(diagnostic) => {
-                self.lowering.diagnostics.push(*diagnostic);
+                self.draft.diagnostics.push(*diagnostic);
                 return (Operand::value(Vec::new(), None, span), false);
             }
         };
@@ -258,7 +321,7 @@ impl<'r, 'a> Rewriter<'r, 'a> {
             && !matches!(expr, syn::Expr::Binary(_) | syn::Expr::Unary(_) | syn::Expr::Paren(_));
         let operand = match meaning {
             Some(Meaning::Gather { mut request, within, has_shield, .. }) if discards_value => {
-                request.folding = super::constituents::Folding::Discard;
+                request.folding = Folding::Discard;
                 self.gather(*request, within, has_shield)
             }
             Some(meaning) => self.operand(meaning, span),
@@ -270,7 +333,8 @@ impl<'r, 'a> Rewriter<'r, 'a> {
     /// Rewrites another text, such as a hole of a format string, in the current scope.
     fn nested(&mut self, code: &Code) -> Operand {
         let mut inner =
-            Rewriter::new(self.lowering, code, self.scope, self.bindings, self.bound.clone());
+            Rewriter::new(self.known, self.draft, self.requests, code, self.scope, self.bindings);
+        inner.bound.clone_from(&self.bound);
         let (operand, _) = inner.whole(false);
         self.prints |= inner.prints;
         self.leaves |= inner.leaves;
@@ -308,27 +372,27 @@ impl<'r, 'a> Rewriter<'r, 'a> {
         self.code.slice(range(node)).span()
     }
 
-    /// An identifier as it was written, since keywords are masked for the parser.
     fn name(&self, ident: &syn::Ident) -> Name {
-        let written = &self.code.text()[ident.span().byte_range()];
-        Name::new(written.trim_start_matches("r#"), self.span(ident))
+        Name::new(rust::word(self.code, ident), self.span(ident))
     }
 
     /// The name that `expr` consists of.
     fn lone_name(&self, expr: &syn::Expr) -> Option<Name> {
-        let syn::Expr::Path(syn::ExprPath { qself: None, path, .. }) = expr else { return None };
-        Some(self.name(path.get_ident()?))
+        rust::lone_identifier(expr).map(|ident| self.name(ident))
     }
 
     fn read(&self, slot: Slot, span: Span) -> Operand {
-        let grammar = &self.lowering.grammar;
-        let rule = &grammar.rules[self.scope.production];
+        let (grammar, rule) = (&self.draft.grammar, self.rule());
         let ty = grammar.type_of(rule, slot).counted(grammar.count_of(rule, slot));
         Operand::place(vec![Piece::Read(slot, span)], Some(ty), span)
     }
 
     fn fault(&mut self, span: Span, message: impl Into<String>, help: Option<String>) -> Meaning {
-        self.lowering.error(span, message, help);
+        self.refuse(Diagnostic::error(span, message).maybe_help(help))
+    }
+
+    fn refuse(&mut self, fault: Diagnostic) -> Meaning {
+        self.draft.diagnostics.push(fault);
         Meaning::Fault
     }
 }
@@ -336,9 +400,4 @@ impl<'r, 'a> Rewriter<'r, 'a> {
 /// A made-up value of no known type.
 fn computed(before: impl AsRef<str>, inner: Expr, after: impl AsRef<str>, span: Span) -> Meaning {
     Meaning::Operand(Operand::value(around(before, inner, after, span), None, span))
-}
-
-/// `parts`, separated by commas.
-fn listed(parts: Vec<Expr>, span: Span) -> Expr {
-    parts.join(&text(", ", span))
 }

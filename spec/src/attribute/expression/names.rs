@@ -2,167 +2,67 @@
 
 use pleach_framework::{Diagnostic, Span};
 
-use super::{Bindings, Meaning, Operand, Rewriter};
+use super::{Bindings, Meaning, Operand, Rewriter, compile};
 use crate::attribute::chains::Probe;
-use crate::attribute::frames::{NODE, Scope};
-use crate::attribute::owners::owner_of;
-use crate::attribute::{Computation, Lowering, OwnerId, Piece, Slot, around, text};
+use crate::attribute::declare::ChainId;
+use crate::attribute::draft::NamedLocal;
+use crate::attribute::frames::Scope;
+use crate::attribute::owners::{Owners, owner_of};
+use crate::attribute::pieces::{around_type, text};
+use crate::attribute::plain::{OwnerId, Piece, Slot};
 use crate::model::{Code, Name, Parameter};
 use crate::suggest;
-use crate::tree::ProductionId;
 
-impl<'a> Lowering<'a> {
-    /// The attribute `name` as `region` sees it.
-    pub(in crate::attribute) fn own_slot(
-        &self,
-        production: ProductionId,
-        region: usize,
-        name: &str,
-    ) -> Option<Slot> {
-        let local =
-            |region: usize| self.frames[production].regions[region].attributes.get(name).copied();
-        let attribute = || self.declarations.attribute(self.grammar.rules[production].symbol, name);
-        local(region)
-            .or_else(|| local(NODE))
-            .map(Slot::Local)
-            .or_else(|| attribute().map(Slot::Own))
-    }
+/// A parameter of a role.
+struct RoleParameter<'a> {
+    role: OwnerId,
+    /// Its place in the role's list.
+    index: usize,
+    declared: &'a Parameter,
+}
 
-    pub(in crate::attribute) fn own_slot_or_error(
-        &mut self,
-        production: ProductionId,
-        region: usize,
-        name: &Name,
-    ) -> Option<Slot> {
-        let slot = self.own_slot(production, region, &name.text);
-        if slot.is_none() {
-            let regions = [region, NODE].map(|region| &self.frames[production].regions[region]);
-            let extra = Vec::from_iter(
-                regions.iter().flat_map(|r| r.attributes.keys().map(ToString::to_string)),
-            );
-            self.no_such_attribute(owner_of(self.grammar.rules[production].symbol), name, &extra);
-        }
-        slot
-    }
-
-    fn part_names(&self, production: ProductionId) -> Vec<&str> {
-        let children =
-            self.grammar.rules[production].children.iter().map(|child| child.name.as_str());
-        let fields = self.fields(production).iter().map(|field| field.name.as_str());
-        Vec::from_iter(indexmap::IndexSet::<_>::from_iter(fields.chain(children)))
-    }
-
-    pub(in crate::attribute) fn no_such_child(&mut self, production: ProductionId, name: &Name) {
-        let parts = self.part_names(production);
-        let help = if name.text == self.grammar.symbols[self.grammar.rules[production].symbol].name
-            && !parts.iter().any(|part| part.starts_with(&name.text))
-        {
-            "the production's own node is `self`".to_owned()
-        } else if parts.is_empty() {
-            "it has no children".to_owned()
-        } else {
-            let suggestion =
-                suggest(&name.text, parts.iter().copied().chain(["self", "head", "tail"]));
-            suggestion.unwrap_or_else(|| format!("it has `{}`", parts.join("`, `")))
-        };
-        let (span, shown) = self.describe(production);
-        let message = match self.field_named(production, &name.text) {
-            Some(_) => format!("`{name}` has no attributes here"),
-            None => format!("{shown} has nothing called `{name}`"),
-        };
-        let diagnostic = Diagnostic::error(name.span, message);
-        self.diagnostics.push(diagnostic.label(span, "the production").help(help));
-    }
-
-    /// The fault of naming a local or a parameter of another block that `production` has.
-    fn of_another_block(&self, production: ProductionId, name: &Name) -> Option<Diagnostic> {
-        let frame = &self.frames[production];
-        let mut roles = frame.regions.iter().flat_map(|region| &region.lineage);
-        let parameter = roles
-            .find_map(|&role| self.parameter(Scope::new(production, NODE, Some(role)), &name.text));
-        let (kind, origin, span) = match parameter {
-            Some((role, _, parameter)) => ("parameter", Some(role), parameter.name.span),
-            None => {
-                let (key, &local) = frame.locals.iter().find(|(key, _)| key.2 == name.text)?;
-                ("local", key.1, self.grammar.rules[production].locals[local].ty.code.span())
-            }
-        };
-        let block = match origin.map(|origin| &self.owners.all[origin]) {
-            Some(owner) if owner.symbol.is_some() => format!("the symbol `{}`", owner.name),
-            Some(owner) => format!("the role `{}`", owner.name),
-            None => format!("the rule {}", self.describe(production).1),
-        };
-        let message = format!("`{name}` is a {kind} of {block}, so only that can read it");
-        let fault = Diagnostic::error(name.span, message);
-        if self.library.contains(span) {
-            return Some(fault);
-        }
-        let help = format!("declare it there with `syn {name}: … = …;`, and read `self.{name}`");
-        Some(fault.label(span, "declared here").help(help))
-    }
-
-    /// The parameter `name` of the role that `scope` was written for, and its place in the list.
-    fn parameter(&self, scope: Scope, name: &str) -> Option<(OwnerId, usize, &'a Parameter)> {
-        let origin = scope.origin?;
-        let mut parameters = self.owners.all[origin].role?.parameters.iter().enumerate();
-        parameters
-            .find(|(_, parameter)| parameter.name.text == name)
-            .map(|(index, p)| (origin, index, p))
-    }
-
-    /// The argument for a parameter of `role`, and the scope that it was written in.
-    fn argument(&self, scope: Scope, role: OwnerId, index: usize) -> Option<(&'a Code, Scope)> {
-        let region = &self.frames[scope.production].regions[scope.region];
-        let given_here =
-            region.uses.iter().rfind(|used| used.0 == role).filter(|_| scope.element.is_none());
-        if let Some(&(_, role_use, region, origin)) = given_here {
-            return Some((
-                role_use.arguments.get(index)?,
-                Scope::new(scope.production, region, origin),
-            ));
-        }
-        let child =
-            scope.element.map(|child| self.grammar.rules[scope.production].children[child].symbol);
-        let lineage =
-            child.map_or(&region.lineage, |symbol| &self.owners.all[owner_of(symbol)].lineage);
-        lineage.iter().find_map(|&user| {
-            let role_use =
-                self.owners.all[user].direct.iter().rfind(|direct| direct.0 == role)?.1?;
-            let written = Scope {
-                element: scope.element,
-                ..Scope::new(scope.production, scope.region, Some(user))
-            };
-            Some((role_use.arguments.get(index)?, written))
-        })
+impl<'a> RoleParameter<'a> {
+    fn find(owners: &Owners<'a>, role: OwnerId, name: &str) -> Option<Self> {
+        let parameters = &owners.all[role].role?.parameters;
+        let index = parameters.iter().position(|parameter| parameter.name.text == name)?;
+        Some(RoleParameter { role, index, declared: &parameters[index] })
     }
 }
 
-impl Rewriter<'_, '_> {
+impl<'a> Rewriter<'_, 'a> {
+    fn is_bound(&self, name: &str) -> bool {
+        self.bound.iter().any(|bound| bound == name)
+    }
+
     /// Whether the notation gives `name` a meaning here.
     pub(super) fn is_visible(&self, name: &str) -> bool {
-        let Scope { production, element, .. } = self.scope;
-        let lowering = &*self.lowering;
-        !self.bound.iter().any(|bound| bound == name)
-            && (self.is_value(name)
-                || self.bindings.index.as_ref().is_some_and(|index| index.0 == name)
-                || name == "self"
-                || element.is_none()
-                    && (lowering.field_named(production, name).is_some()
-                        || lowering.child_named(production, name).is_some()
-                        || lowering.chains.contains_key(name)))
+        // A symbol's inherited attribute is computed in many productions, whose parts it cannot see.
+        let sees_production = self.scope.element.is_none();
+        let is_of_production = || {
+            self.frame().field_named(name).is_some()
+                || self.child_named(name).is_some()
+                || self.known.declarations.chain(name).is_some()
+        };
+        let is_own = || name == "self" || self.is_value(name) || self.bindings.is_index(name);
+        !self.is_bound(name) && (is_own() || sees_production && is_of_production())
     }
 
     /// Whether `name` is a local or a role's parameter, either of which may be a function.
     pub(super) fn is_value(&self, name: &str) -> bool {
-        self.local(name).is_some() || self.lowering.parameter(self.scope, name).is_some()
+        self.local(name).is_some() || self.parameter(name).is_some()
     }
 
     fn local(&self, name: &str) -> Option<Slot> {
-        let Scope { production, region, origin, element, .. } = self.scope;
-        let mut locals = self.lowering.frames[production].locals.iter();
-        let (_, &local) =
-            locals.find(|&(&key, _)| key == (region, origin, name) && element.is_none())?;
-        Some(Slot::Local(local))
+        if self.scope.element.is_some() {
+            return None;
+        }
+        let locals = &self.draft.named_locals[self.scope.production];
+        Some(Slot::Local(locals.get(&self.scope.local_name(name))?.id))
+    }
+
+    /// The parameter `name` of the role that the statement was written for.
+    fn parameter(&self, name: &str) -> Option<RoleParameter<'a>> {
+        RoleParameter::find(&self.known.owners, self.scope.origin?, name)
     }
 
     pub(super) fn path(&mut self, expr: &syn::Expr) -> Option<Meaning> {
@@ -171,116 +71,159 @@ impl Rewriter<'_, '_> {
             return None;
         };
         if !self.is_visible(&name.text) {
-            return self.check_spelling(&name);
+            return self.misspelling(&name).map(|fault| self.refuse(fault));
         }
-        let Scope { production, region, element, point, .. } = self.scope;
+        let Scope { region, element, point, .. } = self.scope;
         let (word, span) = (name.text.as_str(), name.span);
         if word == "self" {
             return Some(element.map_or(Meaning::Region(region), Meaning::Element));
         }
-        if self.bindings.index.as_ref().is_some_and(|index| index.0 == word) {
+        if self.bindings.is_index(word) {
             return Some(Meaning::Operand(Operand::value(vec![Piece::Index], None, span)));
         }
         if let Some(slot) = self.local(word) {
             return Some(Meaning::Operand(self.read(slot, span)));
         }
-        if self.lowering.parameter(self.scope, word).is_some() {
-            return Some(self.role_argument(&name).map_or(Meaning::Fault, Meaning::Operand));
+        if let Some(parameter) = self.parameter(word) {
+            let argument = self.role_argument(&parameter, span);
+            return Some(argument.map_or(Meaning::Fault, Meaning::Operand));
         }
-        if let Some(child) = self.lowering.child_named(production, word) {
+        if let Some(child) = self.child_named(word) {
             return Some(Meaning::Child(child));
         }
-        if let Some(field) = self.lowering.field_named(production, word) {
+        if let Some(field) = self.frame().field_named(word) {
             return Some(Meaning::Field(field));
         }
-        let chain = self.lowering.chains.get_index_of(word)?;
-        let own_step = self.bindings.step.filter(|step| step.0 == chain);
-        Some(self.chain(
-            chain,
-            own_step.map_or(Probe::Arriving(point), |step| Probe::BeforeStep(step.1)),
-            span,
-        ))
+        let chain = self.known.declarations.chain(word)?;
+        let probe = self.bindings.step_of(chain).map_or(Probe::Arriving(point), Probe::BeforeStep);
+        Some(self.chain(chain, probe, span))
     }
 
-    pub(super) fn chain(&mut self, chain: usize, probe: Probe, span: Span) -> Meaning {
-        let slot = self.lowering.probe(chain, self.scope.production, probe, span);
+    pub(super) fn chain(&mut self, chain: ChainId, probe: Probe, span: Span) -> Meaning {
+        let chain = &mut self.requests.chains.all[chain];
+        let slot = chain.probe(self.draft, self.scope.production, probe, span);
         Meaning::Operand(self.read(slot, span))
     }
 
-    /// An argument is computed once for each node, like a local.
-    fn role_argument(&mut self, name: &Name) -> Option<Operand> {
-        let Scope { production, region, origin, element, .. } = self.scope;
-        let (role, index, parameter) = self.lowering.parameter(self.scope, &name.text)?;
-        let (code, written) = self.lowering.argument(self.scope, role, index)?;
-        let ty = self.lowering.declared_type(Some(&parameter.ty));
-        if element.is_some() {
-            let value = self.lowering.compile(code, written, &Bindings::default()).into_owned();
-            let typed = around(
-                "core::convert::identity::<",
-                vec![Piece::Code(ty.code.clone())],
-                ">(",
-                name.span,
-            );
-            let pieces = [typed, value, vec![text(")", name.span)]].concat();
-            return Some(Operand::value(pieces, Some(ty), name.span));
+    /// The value of `parameter`, which is named at `span`.
+    fn role_argument(&mut self, parameter: &RoleParameter, span: Span) -> Option<Operand> {
+        let (code, written) = self.argument(parameter)?;
+        let Parameter { name, ty } = parameter.declared;
+        let ty = self.draft.declared_type(&self.known.owners, Some(ty));
+        let bindings = &Bindings::default();
+        // It may differ from element to element, so no local of this production can hold it.
+        if self.scope.element.is_some() {
+            let value = compile(self.known, self.draft, self.requests, code, written, bindings);
+            let typed = around_type("core::convert::identity::<", &ty, ">(", span);
+            let pieces = [typed, value.into_owned(), vec![text(")", span)]].concat();
+            return Some(Operand::value(pieces, Some(ty), span));
         }
-        let local = self.lowering.add_local(production, &name.text, ty.clone());
-        self.lowering.frames[production]
-            .locals
-            .insert((region, origin, &parameter.name.text), local);
-        let value = self.lowering.compile(code, written, &Bindings::default()).into_value(&ty);
-        let computations = &mut self.lowering.grammar.rules[production].computations;
-        computations.insert(Slot::Local(local), Computation::new(value, code.span()));
-        Some(self.read(Slot::Local(local), name.span))
+        // It is computed once for each node, and from now on found as a local.
+        let production = self.scope.production;
+        let id = self.draft.add_local(production, &name.text, ty.clone());
+        let local = NamedLocal { id, declared_at: name.span };
+        self.draft.named_locals[production].insert(self.scope.local_name(&name.text), local);
+        let value = compile(self.known, self.draft, self.requests, code, written, bindings);
+        self.draft.define(production, Slot::Local(id), value.into_value(&ty), code.span());
+        Some(self.read(Slot::Local(id), span))
+    }
+
+    /// The argument for `parameter`, and the scope that it was written in.
+    fn argument(&self, parameter: &RoleParameter) -> Option<(&'a Code, Scope)> {
+        let RoleParameter { role, index, .. } = *parameter;
+        let Scope { production, region, element, .. } = self.scope;
+        let (owners, own_region) = (&self.known.owners, &self.frame().regions[region]);
+        if element.is_none()
+            && let Some(given) = own_region.given.iter().rfind(|given| given.role == role)
+        {
+            return Some((given.written.arguments.get(index)?, given.scope));
+        }
+        let lineage = match element {
+            Some(child) => &owners.all[owner_of(self.symbol_of(child))].lineage,
+            None => &own_region.lineage,
+        };
+        lineage.iter().find_map(|&user| {
+            let played = owners.all[user].direct.iter().rfind(|played| played.role == role)?;
+            let scope = Scope { element, ..Scope::new(production, region, Some(user)) };
+            Some((played.written?.arguments.get(index)?, scope))
+        })
     }
 
     /// Whether `name` can be nothing that Rust knows here.
     pub(super) fn is_unknown(&self, name: &str) -> bool {
-        let items = &self.lowering.helpers.items;
+        let items = &self.draft.types.helpers.items;
         let is_constant = name.len() > 1 && !name.contains(char::is_lowercase);
         !(self.is_visible(name)
-            || self.bound.iter().any(|bound| bound == name)
+            || self.is_bound(name)
             || items.contains(name)
             || items.contains("*")
             || is_constant
             || matches!(name, "cx" | "None" | "Some" | "Ok" | "Err" | "drop"))
     }
 
-    /// Reports a name that Rust will not know and that was surely meant as one of the notation's.
-    fn check_spelling(&mut self, name: &Name) -> Option<Meaning> {
+    /// The fault of a name that Rust will not know, and that was surely meant as the notation's.
+    fn misspelling(&self, name: &Name) -> Option<Diagnostic> {
         if !self.is_unknown(&name.text) {
             return None;
         }
         let Scope { production, region, origin, element, .. } = self.scope;
+        let (known, word) = (self.known, name.text.as_str());
         if element.is_some() {
-            let is_hidden = self.lowering.chains.contains_key(&name.text);
             let message = "a symbol's inherited attribute cannot be computed from a chain";
-            return is_hidden.then(|| self.fault(name.span, message, None));
+            return known.declarations.chain(word).map(|_| Diagnostic::error(name.span, message));
         }
-        if self.lowering.own_slot(production, region, &name.text).is_some() {
-            let help = format!("write `self.{name}`");
-            return Some(self.fault(
-                name.span,
-                format!("`{name}` is an attribute, so it needs its node"),
-                Some(help),
-            ));
+        if known.own_slot(production, region, word).is_some() {
+            let message = format!("`{name}` is an attribute, so it needs its node");
+            return Some(
+                Diagnostic::error(name.span, message).help(format!("write `self.{name}`")),
+            );
         }
-        if let Some(fault) = self.lowering.of_another_block(production, name) {
-            self.lowering.diagnostics.push(fault);
-            return Some(Meaning::Fault);
+        if let Some(fault) = self.of_another_block(name) {
+            return Some(fault);
         }
-        let locals = self.lowering.frames[production].locals.keys();
-        let locals = locals.filter(|key| (key.0, key.1) == (region, origin)).map(|key| key.2);
-        let chains = self.lowering.chains.keys().map(String::as_str);
-        let help =
-            suggest(&name.text, locals.chain(chains).chain(self.lowering.part_names(production)));
-        let is_token =
-            self.lowering.spec.lexicon.tokens.iter().any(|token| token.name.text == name.text);
-        if help.is_none() && (is_token || self.lowering.owners.find(&name.text).is_some()) {
-            self.lowering.no_such_child(production, name);
-            return Some(Meaning::Fault);
+        let locals = self.draft.named_locals[production].keys();
+        let locals = locals.filter(|it| it.region == region && it.origin == origin);
+        let visible = (locals.map(|local| local.text.as_str()))
+            .chain(known.declarations.chain_names())
+            .chain(self.frame().part_names(self.rule()));
+        let is_token = || known.spec.lexicon.tokens.iter().any(|token| token.name.text == word);
+        match suggest(word, visible) {
+            // Any short name is near some other, and may well be one of Rust's.
+            Some(help) if word.len() > 3 => {
+                let message = format!("there is nothing called `{name}` here");
+                Some(Diagnostic::error(name.span, message).help(help))
+            }
+            None if is_token() || known.owners.find(word).is_some() => {
+                Some(self.frame().no_such_child(&self.draft.grammar, name))
+            }
+            _ => None,
         }
-        let help = help.filter(|_| name.text.len() > 3)?;
-        Some(self.fault(name.span, format!("there is nothing called `{name}` here"), Some(help)))
+    }
+
+    /// The fault of naming a local or a parameter of another block that the production has.
+    fn of_another_block(&self, name: &Name) -> Option<Diagnostic> {
+        let (owners, frame) = (&self.known.owners, self.frame());
+        let mut roles = frame.regions.iter().flat_map(|region| &region.lineage);
+        let parameter = roles.find_map(|&role| RoleParameter::find(owners, role, &name.text));
+        let (kind, origin, span) = match parameter {
+            Some(it) => ("parameter", Some(it.role), it.declared.name.span),
+            None => {
+                let mut locals = self.draft.named_locals[frame.production].iter();
+                let (found, local) = locals.find(|(it, _)| it.text == name.text)?;
+                ("local", found.origin, self.rule().locals[local.id].ty.code.span())
+            }
+        };
+        let block = match origin.map(|origin| &owners.all[origin]) {
+            Some(owner) if owner.symbol.is_some() => format!("the symbol `{}`", owner.name),
+            Some(owner) => format!("the role `{}`", owner.name),
+            None => format!("the rule {}", frame.title),
+        };
+        let message = format!("`{name}` is a {kind} of {block}, so only that can read it");
+        let fault = Diagnostic::error(name.span, message);
+        if self.known.library.contains(span) {
+            return Some(fault);
+        }
+        let help = format!("declare it there with `syn {name}: … = …;`, and read `self.{name}`");
+        Some(fault.label(span, "declared here").help(help))
     }
 }

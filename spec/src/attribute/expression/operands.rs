@@ -3,19 +3,17 @@
 use pleach_framework::Span;
 
 use super::{Meaning, Operand, Rewriter, vacancy};
-use crate::attribute::frames::NODE;
+use crate::attribute::frames::{NODE, Place};
 use crate::attribute::owners::owner_of;
-use crate::attribute::{ChildId, ChildSource, Expr, OwnerId, Piece, Slot, around, text};
+use crate::attribute::pieces::{around, text};
+use crate::attribute::plain::{ChildId, ChildSource, Expr, OwnerId, Piece, Slot};
 use crate::model::TokenValue;
 use crate::tree::{Count, FieldKind, SymbolId};
 
 impl Rewriter<'_, '_> {
     /// The place of the tree that a node, token or marker is.
     pub(super) fn syntax_of(&self, node: &Meaning, span: Span) -> Expr {
-        let of_child = |child: ChildId| match self.lowering.grammar.rules[self.scope.production]
-            .children[child]
-            .source
-        {
+        let of_child = |child: ChildId| match self.rule().children[child].source {
             ChildSource::Field(field) => vec![Piece::Field(field)],
             ChildSource::Computed(local) => {
                 around("(*", vec![Piece::Read(Slot::Local(local), span)], ")", span)
@@ -39,19 +37,17 @@ impl Rewriter<'_, '_> {
     /// The span of a node, token or marker.
     pub(super) fn span_of(&self, node: &Meaning, span: Span) -> Expr {
         let own = vec![Piece::Syntax, text(".span()", span)];
-        let fields = self.lowering.fields(self.scope.production);
+        let fields = self.frame().fields;
         let count = match *node {
             Meaning::Region(NODE) => return own,
             Meaning::Region(region) => {
-                let region = &self.lowering.frames[self.scope.production].regions[region];
-                let edge = |place: usize, end: &str| match (place / 2)
-                    .checked_sub(1)
-                    .filter(|&f| f < fields.len())
-                {
-                    Some(marker) => vec![Piece::Field(marker), text(".start", span)],
-                    None => around("", own.clone(), end, span),
+                let region = &self.frame().regions[region];
+                let edge = |place: Place| match place {
+                    Place::Head => around("", own.clone(), ".start", span),
+                    Place::Field(marker) => vec![Piece::Field(marker), text(".start", span)],
+                    Place::Tail => around("", own.clone(), ".end", span),
                 };
-                let (from, to) = (edge(region.from, ".start"), edge(region.to, ".end"));
+                let (from, to) = (edge(region.from), edge(region.to));
                 return [
                     around("pf::evaluate::stretch(cx, ", from, ", ", span),
                     around("", to, ")", span),
@@ -64,8 +60,8 @@ impl Rewriter<'_, '_> {
         };
         let syntax = self.syntax_of(node, span);
         if let (&[Piece::Field(field)], Count::Optional | Count::Many) = (&syntax[..], count) {
-            let production = &self.lowering.tree.productions[self.scope.production];
-            return vacancy::span_of_field(self.lowering.spec, production, field, span);
+            let production = &self.known.places.tree.productions[self.scope.production];
+            return vacancy::span_of_field(self.known.spec, production, field, span);
         }
         let items = match count {
             Count::One => return around("", syntax, ".span()", span),
@@ -77,7 +73,7 @@ impl Rewriter<'_, '_> {
 
     /// The role that `self` is a reference to: the statement's own, if the symbol plays it.
     fn own_role(&self, symbol: SymbolId) -> Option<OwnerId> {
-        let owners = &self.lowering.owners;
+        let owners = &self.known.owners;
         self.scope
             .origin
             .filter(|&role| role != owner_of(symbol) && owners.plays(owner_of(symbol), role))
@@ -87,12 +83,13 @@ impl Rewriter<'_, '_> {
     pub(super) fn reference(&mut self, node: Meaning, span: Span) -> Operand {
         let meaning = match node {
             Meaning::Region(NODE) => {
-                let symbol = self.lowering.grammar.rules[self.scope.production].symbol;
-                let slot = Slot::Own(self.lowering.own_reference(symbol));
+                let symbol = self.rule().symbol;
+                let slot = Slot::Own(self.draft.own_reference(&self.known.owners, symbol));
                 return self.read(slot, span);
             }
             Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _) => {
-                let attribute = self.lowering.own_reference(self.symbol_of(child));
+                let symbol = self.symbol_of(child);
+                let attribute = self.draft.own_reference(&self.known.owners, symbol);
                 self.child_attribute(node, attribute, span)
             }
             _ => self.fault(span, "a stretch is not a node, so nothing can refer to it", None),
@@ -116,7 +113,7 @@ impl Rewriter<'_, '_> {
             Meaning::Gather { request, within, is_single, has_shield } => {
                 return self.gathered(*request, within, is_single, has_shield);
             }
-            Meaning::Region(_) => Some(self.lowering.grammar.rules[self.scope.production].symbol),
+            Meaning::Region(_) => Some(self.rule().symbol),
             Meaning::Element(child) if self.scope.element.is_some() => Some(self.symbol_of(child)),
             Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _) => {
                 match (self.token_field(child), &meaning) {
@@ -133,40 +130,34 @@ impl Rewriter<'_, '_> {
         let Some((symbol, role)) = own_symbol.and_then(|it| Some((it, self.own_role(it)?))) else {
             return reference;
         };
-        if !self.lowering.can_refer_as(symbol, role, span) {
+        if let Err(fault) = self.known.check_reference(symbol, role, span) {
+            self.draft.diagnostics.push(fault);
             return reference;
         }
         self.notes.push(Piece::Mention(role));
-        let converted = around(
-            format!("{}::from(", self.lowering.reference_name(role)),
-            reference.pieces,
-            ")",
-            span,
-        );
-        Operand::value(converted, Some(self.lowering.reference_type(role)), span)
+        let (owners, types) = (&self.known.owners, &mut self.draft.types);
+        let function = format!("{}::from(", types.reference_name(owners, role));
+        let converted = around(function, reference.pieces, ")", span);
+        Operand::value(converted, Some(types.reference_type(owners, role)), span)
     }
 
     /// The field of a child that is a token with a role.
     pub(super) fn token_field(&self, child: ChildId) -> Option<usize> {
-        let production = self.scope.production;
-        let ChildSource::Field(index) =
-            self.lowering.grammar.rules[production].children[child].source
-        else {
+        let ChildSource::Field(index) = self.rule().children[child].source else {
             return None;
         };
-        let is_token =
-            matches!(self.lowering.fields(production)[index].kind, FieldKind::Token { .. });
+        let is_token = matches!(self.frame().fields[index].kind, FieldKind::Token { .. });
         is_token.then_some(index)
     }
 
     fn field_value(&mut self, index: usize, span: Span) -> Operand {
-        let count = self.lowering.fields(self.scope.production)[index].count;
+        let count = self.frame().fields[index].count;
         self.value_in(index, vec![Piece::Field(index)], count, span)
     }
 
     /// The value at `place`, which holds `count` of what the field at `index` holds.
     fn value_in(&mut self, index: usize, place: Expr, count: Count, span: Span) -> Operand {
-        let field = &self.lowering.fields(self.scope.production)[index];
+        let field = &self.frame().fields[index];
         let (before, after, is_place) = match &field.kind {
             FieldKind::Marker | FieldKind::Node(_) => return Operand::place(place, None, span),
             FieldKind::Token { value: TokenValue::Symbol { .. }, .. } => {
@@ -181,7 +172,7 @@ impl Rewriter<'_, '_> {
             Count::One => {
                 let ty = match &field.kind {
                     FieldKind::Token { value: TokenValue::Converted { ty, .. }, .. } => {
-                        Some(self.lowering.declared_type(Some(ty)))
+                        Some(self.draft.declared_type(&self.known.owners, Some(ty)))
                     }
                     _ => None,
                 };

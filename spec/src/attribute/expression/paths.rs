@@ -5,19 +5,22 @@ use syn::visit::Visit;
 
 use super::{Meaning, Operand, Rewriter, computed};
 use crate::attribute::chains::Probe;
-use crate::attribute::frames::{NODE, Point};
+use crate::attribute::declare::ChainId;
+use crate::attribute::frames::Point;
 use crate::attribute::owners::owner_of;
-use crate::attribute::{AttributeId, ChildId, Piece, Slot, Type, around, place_getter};
+use crate::attribute::pieces::around;
+use crate::attribute::plain::{AttributeId, ChildId, Piece, Slot, Type};
+use crate::attribute::rust::place_getter;
 use crate::model::Name;
 use crate::tree::{Count, FieldKind, SymbolId};
 
 impl Rewriter<'_, '_> {
     pub(super) fn symbol_of(&self, child: ChildId) -> SymbolId {
-        self.lowering.grammar.rules[self.scope.production].children[child].symbol
+        self.rule().children[child].symbol
     }
 
     pub(super) fn count_of(&self, child: ChildId) -> Count {
-        self.lowering.grammar.rules[self.scope.production].children[child].count
+        self.rule().children[child].count
     }
 
     pub(super) fn index(&mut self, index: &syn::ExprIndex) -> Option<Meaning> {
@@ -27,7 +30,7 @@ impl Rewriter<'_, '_> {
             && !matches!(*index.index, syn::Expr::Range(_))
         {
             let at = self.part(&index.index).pieces;
-            let is_current = self.bindings.index.as_ref().is_some_and(|index| index.1 == child);
+            let is_current = self.bindings.index.as_ref().is_some_and(|&(_, of)| of == child);
             let is_element = is_current && matches!(at[..], [Piece::Index]);
             return Some(if is_element {
                 Meaning::Element(child)
@@ -70,8 +73,7 @@ impl Rewriter<'_, '_> {
             Some(name) if name.text == "head" => Some(Meaning::Head),
             Some(name) if name.text == "tail" => Some(Meaning::Tail),
             Some(name) => self.path(expr).or_else(|| {
-                self.lowering.no_such_child(self.scope.production, &name);
-                Some(Meaning::Fault)
+                Some(self.refuse(self.frame().no_such_child(&self.draft.grammar, &name)))
             }),
             None => match self.lone_name(expr).filter(|name| self.is_chain_end(&name.text)) {
                 Some(name) => Some(if name.text == "head" { Meaning::Head } else { Meaning::Tail }),
@@ -88,80 +90,108 @@ impl Rewriter<'_, '_> {
 
     /// `base.name`, or `base` again if that is an ordinary Rust field.
     fn member(&mut self, base: Meaning, name: &Name, span: Span) -> Result<Meaning, Box<Meaning>> {
-        let (production, word) = (self.scope.production, name.text.as_str());
-        let chain = self.lowering.chains.get_index_of(word);
-        let attribute =
-            |this: &Self, child| this.lowering.declarations.attribute(this.symbol_of(child), word);
-        let stretch = |this: &Self, field: usize| {
-            this.lowering.stretch_named(production, &this.lowering.fields(production)[field].name)
-        };
-        Ok(match (&base, chain) {
-            (Meaning::Fault, _) => Meaning::Fault,
-            (Meaning::Operand(_) | Meaning::Gather { .. }, _) => {
+        match base {
+            Meaning::Fault => return Ok(Meaning::Fault),
+            Meaning::Operand(_) | Meaning::Gather { .. } => {
                 let operand = self.operand(base, span);
                 return self.through_reference(operand, name, span);
             }
-            (Meaning::Report(_) | Meaning::Construction(..), _) => return Err(Box::new(base)),
-            (&Meaning::Region(region), Some(chain)) => self.chain(chain, Probe::In(region), span),
-            (&Meaning::Child(child), Some(chain)) => {
-                self.chain(chain, Probe::AfterChild(child), span)
+            Meaning::Report(_) | Meaning::Construction(..) => return Err(Box::new(base)),
+            _ => {}
+        }
+        if let Some(chain) = self.known.declarations.chain(&name.text)
+            && let Some(value) = self.chain_at(&base, chain, name, span)
+        {
+            return Ok(value);
+        }
+        // An attribute of the user's hides `span`, `text` and the like.
+        match base {
+            Meaning::Region(region) => {
+                let is_declared =
+                    self.known.own_slot(self.scope.production, region, &name.text).is_some();
+                let built_in = if is_declared { None } else { self.built_in(&base, name, span) };
+                Ok(built_in.unwrap_or_else(|| self.own_attribute(region, name, span)))
             }
-            (Meaning::Head, Some(chain)) => {
-                self.chain(chain, Probe::Leaving(Point::Head(self.scope.region)), span)
+            Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _) => {
+                Ok(self.member_of_child(base, child, name, span))
             }
-            (Meaning::Tail, Some(chain)) => self.tail(chain, span),
-            (&Meaning::Field(field), Some(chain))
-                if self.lowering.fields(production)[field].kind == FieldKind::Marker =>
-            {
-                self.chain(chain, Probe::Leaving(Point::Marker(field)), span)
-            }
-            (Meaning::Element(_) | Meaning::Indexed(..), Some(_)) => {
-                self.fault(span, format!("the chain `{name}` cannot be read here"), None)
-            }
-            (&Meaning::Region(region), _)
-                if self.lowering.own_slot(production, region, word).is_some() =>
-            {
-                self.own_attribute(region, name, span)
-            }
-            (
-                &(Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _)),
-                _,
-            ) if attribute(self, child).is_some() => attribute(self, child)
-                .map_or(Meaning::Fault, |id| self.child_attribute(base, id, span)),
-            (Meaning::Head, _) if self.lowering.stretch_named(production, "head").is_some() => {
-                let region = self.lowering.stretch_named(production, "head").unwrap_or(NODE);
-                self.own_attribute(region, name, span)
-            }
-            (Meaning::Head | Meaning::Tail, _) => {
-                let help = crate::suggest(word, self.lowering.chains.keys().map(String::as_str));
-                self.fault(name.span, format!("there is no chain `{name}`"), help)
-            }
-            (
-                &(Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _)),
-                _,
-            ) if word == "node" && self.token_field(child).is_some() => {
-                Meaning::Operand(self.reference(base, span))
-            }
-            _ if word == "span" => computed("", self.span_of(&base, span), "", span),
-            _ if word == "text" => computed("cx.text(", self.span_of(&base, span), ")", span),
-            _ if word == "syntax" => {
-                Meaning::Operand(Operand::place(self.syntax_of(&base, span), None, span))
-            }
-            (&Meaning::Region(region), _) => self.own_attribute(region, name, span),
-            (
-                &(Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _)),
-                _,
-            ) => {
-                self.lowering.no_such_attribute(owner_of(self.symbol_of(child)), name, &[]);
-                Meaning::Fault
-            }
-            (&Meaning::Field(field), _) => {
-                match (&self.lowering.fields(production)[field].kind, stretch(self, field)) {
-                    (FieldKind::Marker, Some(region)) => self.own_attribute(region, name, span),
-                    (FieldKind::Node(_), _) => self.has_moved(span),
-                    _ => return Err(Box::new(base)),
+            Meaning::Field(field) => {
+                if let Some(value) = self.built_in(&base, name, span) {
+                    return Ok(value);
+                }
+                let field = &self.frame().fields[field];
+                match (&field.kind, self.frame().stretch_named(&field.name)) {
+                    (FieldKind::Marker, Some(region)) => Ok(self.own_attribute(region, name, span)),
+                    (FieldKind::Node(_), _) => Ok(self.has_moved(span)),
+                    _ => Err(Box::new(base)),
                 }
             }
+            _ => match (base, self.frame().stretch_named("head")) {
+                (Meaning::Head, Some(region)) => Ok(self.own_attribute(region, name, span)),
+                _ => {
+                    let help = crate::suggest(&name.text, self.known.declarations.chain_names());
+                    Ok(self.fault(name.span, format!("there is no chain `{name}`"), help))
+                }
+            },
+        }
+    }
+
+    /// The value of `chain` at `base`, unless that is a token, whose field may have the same name.
+    fn chain_at(
+        &mut self,
+        base: &Meaning,
+        chain: ChainId,
+        name: &Name,
+        span: Span,
+    ) -> Option<Meaning> {
+        let tail = Point::Tail(self.scope.region);
+        let probe = match *base {
+            Meaning::Region(region) => Probe::In(region),
+            Meaning::Child(child) => Probe::AfterChild(child),
+            Meaning::Head => Probe::Leaving(Point::Head(self.scope.region)),
+            // A step reads the tail as it arrives; anything else, with all steps taken.
+            Meaning::Tail => match self.bindings.step_of(chain) {
+                Some(step) if self.scope.point == tail => Probe::BeforeStep(step),
+                _ => Probe::Leaving(tail),
+            },
+            Meaning::Field(field) if self.frame().fields[field].kind == FieldKind::Marker => {
+                Probe::Leaving(Point::Marker(field))
+            }
+            Meaning::Element(_) | Meaning::Indexed(..) => {
+                let message = format!("the chain `{name}` cannot be read here");
+                return Some(self.fault(span, message, None));
+            }
+            _ => return None,
+        };
+        Some(self.chain(chain, probe, span))
+    }
+
+    /// `base.name`, where `base` is `child` or one of its elements.
+    fn member_of_child(
+        &mut self,
+        base: Meaning,
+        child: ChildId,
+        name: &Name,
+        span: Span,
+    ) -> Meaning {
+        let symbol = self.symbol_of(child);
+        if let Some(attribute) = self.known.declarations.attribute(symbol, &name.text) {
+            return self.child_attribute(base, attribute, span);
+        }
+        if name.text == "node" && self.token_field(child).is_some() {
+            return Meaning::Operand(self.reference(base, span));
+        }
+        self.built_in(&base, name, span)
+            .unwrap_or_else(|| self.refuse(self.known.no_such_attribute(owner_of(symbol), name)))
+    }
+
+    /// What every node, token and marker has without a declaration.
+    fn built_in(&self, base: &Meaning, name: &Name, span: Span) -> Option<Meaning> {
+        Some(match name.text.as_str() {
+            "span" => computed("", self.span_of(base, span), "", span),
+            "text" => computed("cx.text(", self.span_of(base, span), ")", span),
+            "syntax" => Meaning::Operand(Operand::place(self.syntax_of(base, span), None, span)),
+            _ => return None,
         })
     }
 
@@ -171,15 +201,8 @@ impl Rewriter<'_, '_> {
         self.fault(span, "this child has moved into a computed subtree", Some(help))
     }
 
-    /// A step reads the tail as it arrives; anything else, with all steps taken.
-    fn tail(&mut self, chain: usize, span: Span) -> Meaning {
-        let tail = Point::Tail(self.scope.region);
-        let step = self.bindings.step.filter(|step| step.0 == chain && self.scope.point == tail);
-        self.chain(chain, step.map_or(Probe::Leaving(tail), |step| Probe::BeforeStep(step.1)), span)
-    }
-
     fn own_attribute(&mut self, region: usize, name: &Name, span: Span) -> Meaning {
-        match self.lowering.own_slot_or_error(self.scope.production, region, name) {
+        match self.draft.reported(self.known.required_slot(self.scope.production, region, name)) {
             Some(slot) if slot.attribute().is_none_or(|id| self.is_plain(id, span)) => {
                 Meaning::Operand(self.read(slot, span))
             }
@@ -189,7 +212,7 @@ impl Rewriter<'_, '_> {
 
     /// Whether `attribute` can be read without arguments; if not, that is reported.
     fn is_plain(&mut self, attribute: AttributeId, span: Span) -> bool {
-        let attribute = &self.lowering.grammar.attributes[attribute];
+        let attribute = &self.draft.grammar.attributes[attribute];
         let (is_plain, name) = (attribute.parameters.is_none(), attribute.name.clone());
         if !is_plain {
             self.fault(
@@ -210,8 +233,8 @@ impl Rewriter<'_, '_> {
         if !self.is_plain(attribute, span) {
             return Meaning::Fault;
         }
-        let ty = self.lowering.grammar.attributes[attribute].ty.clone();
-        let is_inherited = self.lowering.grammar.attributes[attribute].is_inherited;
+        let ty = self.draft.grammar.attributes[attribute].ty.clone();
+        let is_inherited = self.draft.grammar.attributes[attribute].is_inherited;
         Meaning::Operand(match node {
             Meaning::Element(child) if self.count_of(child) != Count::One => {
                 Operand::place(vec![Piece::Element(child, attribute, span)], Some(ty), span)
@@ -248,7 +271,7 @@ impl Rewriter<'_, '_> {
         let Some((owner, count)) = reference.ty.as_ref().and_then(|ty| ty.refers_to) else {
             return Err(Box::new(Meaning::Operand(reference)));
         };
-        let (getter, ty) = match self.lowering.declarations.find(owner, &name.text) {
+        let (getter, ty) = match self.known.declarations.find(owner, &name.text) {
             Some(declaration) if declaration.parameters.is_some() => {
                 let help = format!("call it: `{name}(…)`");
                 return Ok(self.fault(span, format!("`{name}` has parameters"), Some(help)));
@@ -256,8 +279,7 @@ impl Rewriter<'_, '_> {
             Some(declaration) => (place_getter(&name.text), declaration.ty.clone()),
             None if name.text == "span" => ("span".to_owned(), Type::made("Span", true, span)),
             None => {
-                self.lowering.no_such_attribute(owner, name, &[]);
-                return Ok(Meaning::Fault);
+                return Ok(self.refuse(self.known.no_such_attribute(owner, name)));
             }
         };
         let is_attribute = getter != "span";

@@ -5,44 +5,42 @@ use pleach_framework::Span;
 use super::calls::Arguments;
 use super::{Meaning, Operand, Rewriter, range};
 use crate::attribute::constituents::{Folding, Request};
-use crate::attribute::frames::NODE;
-use crate::attribute::including::Sought;
+use crate::attribute::frames::{NODE, Scope};
 use crate::attribute::owners::owner_of;
-use crate::attribute::{ChildId, Piece, Type, around, text};
+use crate::attribute::pieces::{around, text};
+use crate::attribute::plain::{ChildId, Piece, Type};
+use crate::attribute::sought::Sought;
 use crate::tree::Count;
 
 impl Rewriter<'_, '_> {
-    /// The list of `Owner.attribute` and `Owner`, with the first one's type and any that differs.
-    fn sought(
-        &mut self,
-        arguments: &Arguments,
-        span: Span,
-    ) -> Option<(Vec<Sought>, Type, Option<Span>)> {
-        let mut found = Vec::new();
-        for argument in arguments {
-            let names = match argument {
-                syn::Expr::Field(syn::ExprField {
-                    base,
-                    member: syn::Member::Named(member),
-                    ..
-                }) => self.lone_name(base).map(|owner| (owner, Some(self.name(member)))),
-                _ => self.lone_name(argument).map(|owner| (owner, None)),
-            };
-            let at = self.span(argument);
-            if names.is_none() {
-                self.fault(at, "expected `Symbol.attribute` or `Symbol`", None);
-            }
-            let sought = names
-                .and_then(|(owner, attribute)| self.lowering.sought(&owner, attribute.as_ref()));
-            found.push(sought.map(|(sought, ty)| (sought, ty, at)));
-        }
-        let found = found.into_iter().collect::<Option<Vec<_>>>()?;
-        let Some(ty) = found.first().map(|first| first.1.clone()) else {
+    /// The request for a list of `Owner.attribute` and `Owner`, whose items have the first's type.
+    fn request(&mut self, arguments: &Arguments, span: Span) -> Option<Request> {
+        // Each is resolved, so that all their faults are reported.
+        let found: Vec<_> = arguments.iter().map(|argument| self.sought(argument)).collect();
+        let found: Vec<_> = found.into_iter().collect::<Option<_>>()?;
+        let (list, types): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+        let Some(item) = types.first() else {
             self.fault(span, "this needs at least one `Symbol.attribute`", None);
             return None;
         };
-        let odd = found.iter().find(|other| other.1.key() != ty.key()).map(|other| other.2);
-        Some((found.into_iter().map(|found| found.0).collect(), ty, odd))
+        let mut request = Request::new(list, item.clone(), span);
+        let odd = types.iter().position(|ty| ty.key() != item.key());
+        request.odd = odd.map(|index| self.span(&arguments[index]));
+        Some(request)
+    }
+
+    fn sought(&mut self, argument: &syn::Expr) -> Option<(Sought, Type)> {
+        let (owner, attribute) = match argument {
+            syn::Expr::Field(syn::ExprField { base, member: syn::Member::Named(name), .. }) => {
+                (&**base, Some(self.name(name)))
+            }
+            _ => (argument, None),
+        };
+        let Some(owner) = self.lone_name(owner) else {
+            self.fault(self.span(argument), "expected `Symbol.attribute` or `Symbol`", None);
+            return None;
+        };
+        Sought::resolve(self.known, self.draft, &owner, attribute.as_ref())
     }
 
     fn mixed_types(&mut self, odd: Span, ty: &Type) -> Meaning {
@@ -54,12 +52,14 @@ impl Rewriter<'_, '_> {
     }
 
     pub(super) fn including(&mut self, arguments: &Arguments, span: Span) -> Meaning {
-        match self.sought(arguments, span) {
-            Some((_, ty, Some(odd))) => self.mixed_types(odd, &ty),
-            Some((list, ty, None)) => {
-                let slot = self.lowering.including(self.scope, list, ty, span);
-                slot.map_or(Meaning::Fault, |slot| Meaning::Operand(self.read(slot, span)))
-            }
+        let Some(Request { list, item, odd, .. }) = self.request(arguments, span) else {
+            return Meaning::Fault;
+        };
+        if let Some(odd) = odd {
+            return self.mixed_types(odd, &item);
+        }
+        match self.requests.includings.find(self.known, self.draft, self.scope, list, item, span) {
+            Some(slot) => Meaning::Operand(self.read(slot, span)),
             None => Meaning::Fault,
         }
     }
@@ -71,9 +71,7 @@ impl Rewriter<'_, '_> {
         arguments: &Arguments,
         span: Span,
     ) -> Meaning {
-        let Some((list, item, odd)) = self.sought(arguments, span) else { return Meaning::Fault };
-        let request =
-            Request { list, item, odd, shields: Vec::new(), folding: Folding::List, span };
+        let Some(request) = self.request(arguments, span) else { return Meaning::Fault };
         Meaning::Gather {
             request: Box::new(request),
             within: within.or(self.scope.element),
@@ -95,7 +93,7 @@ impl Rewriter<'_, '_> {
             return None;
         };
         let key = self.code.text()[range(ty).start..range(call).end].to_owned();
-        let ty = self.lowering.declared_type(Some(&self.code.slice(range(ty))));
+        let ty = self.draft.declared_type(&self.known.owners, Some(&self.code.slice(range(ty))));
         let (bound, first_note) = (std::mem::take(&mut self.bound), self.notes.len());
         let [mut empty, mut lift, join] =
             [empty, lift, join].map(|part| self.part(part).into_owned());
@@ -125,18 +123,14 @@ impl Rewriter<'_, '_> {
     }
 
     fn shield_by_default(&self, request: &mut Request, within: Option<ChildId>) {
-        let (production, region) = (self.scope.production, self.scope.region);
-        let original = |symbol| owner_of(self.lowering.places.original_symbol(symbol));
+        let region = self.scope.region;
+        let original = |symbol| owner_of(self.known.places.original_symbol(symbol));
         request.shields = match within {
             Some(child) => vec![original(self.symbol_of(child))],
             None if region == NODE => {
-                vec![original(self.lowering.grammar.rules[production].symbol)]
+                vec![original(self.rule().symbol)]
             }
-            None => self.lowering.frames[production].regions[region]
-                .uses
-                .iter()
-                .map(|used| used.0)
-                .collect(),
+            None => self.frame().regions[region].given.iter().map(|given| given.role).collect(),
         };
     }
 
@@ -156,16 +150,14 @@ impl Rewriter<'_, '_> {
             self.shield_by_default(&mut request, within);
         }
         let Some(child) = within else {
-            let slot = self.lowering.constituents_of_region(
-                self.scope.production,
-                self.scope.region,
-                &request,
-            );
+            let Scope { production, region, .. } = self.scope;
+            let gatherings = &mut self.requests.gatherings;
+            let slot = gatherings.in_region(self.known, self.draft, production, region, &request);
             return self.read(slot, span);
         };
         let is_each = self.scope.element == Some(child);
-        let attribute =
-            self.lowering.constituents_of_symbol(self.symbol_of(child), !is_each, &request);
+        let (symbol, gatherings) = (self.symbol_of(child), &mut self.requests.gatherings);
+        let attribute = gatherings.below_symbol(self.known, self.draft, symbol, !is_each, &request);
         let node = if is_each { Meaning::Element(child) } else { Meaning::Child(child) };
         let meaning = self.child_attribute(node, attribute, span);
         self.operand(meaning, span)
@@ -195,15 +187,13 @@ impl Rewriter<'_, '_> {
                     );
                     Vec::new()
                 }
-                Some(child) => self
-                    .lowering
-                    .productions_of(self.symbol_of(child))
-                    .into_iter()
-                    .map(|p| (p, NODE))
-                    .collect(),
+                Some(child) => {
+                    let productions = self.draft.productions_of(self.symbol_of(child));
+                    productions.into_iter().map(|production| (production, NODE)).collect()
+                }
                 None => vec![(self.scope.production, self.scope.region)],
             };
-            self.lowering.check_single(&roots, &request);
+            self.requests.gatherings.check_single(self.known, self.draft, &roots, &request);
         }
         let found = self.gather(request, within, true).pieces;
         if is_single {

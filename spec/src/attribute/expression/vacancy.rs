@@ -2,7 +2,8 @@
 
 use pleach_framework::Span;
 
-use crate::attribute::{Expr, Piece, around, text};
+use crate::attribute::pieces::{around, text};
+use crate::attribute::plain::{Expr, Piece};
 use crate::model::{AbstractRhs, Item, Spec, Term};
 use crate::tree::{Count, Production};
 

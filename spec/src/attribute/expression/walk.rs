@@ -3,7 +3,9 @@
 use syn::visit::{self, Visit};
 
 use super::{Meaning, Rewriter, range};
-use crate::attribute::{Piece, around, identifier, text};
+use crate::attribute::pieces::{around, text};
+use crate::attribute::plain::Piece;
+use crate::attribute::rust::identifier;
 
 impl Rewriter<'_, '_> {
     /// The meaning of `expr` if the notation gives it one. If not, the edits inside it are made.
@@ -65,11 +67,13 @@ impl<'ast> Visit<'ast> for Rewriter<'_, '_> {
     fn visit_path(&mut self, path: &'ast syn::Path) {
         for segment in &path.segments {
             let name = self.name(&segment.ident).text;
-            self.notes.extend(self.lowering.referent(&name).map(Piece::Mention));
+            self.notes
+                .extend(self.draft.types.referent(&self.known.owners, &name).map(Piece::Mention));
         }
         // `DefRef::ty`, given as a function, reads through a reference.
         if let [owner, .., last] = Vec::from_iter(&path.segments)[..]
-            && let Some(owner) = self.lowering.referent(&self.name(&owner.ident).text)
+            && let Some(owner) =
+                self.draft.types.referent(&self.known.owners, &self.name(&owner.ident).text)
         {
             self.notes.push(Piece::Remote(Some(owner), self.name(&last.ident).text));
         }

@@ -3,6 +3,17 @@
 //! An import leads to a `&SourceFile`. If something reads `members` through such a reference, that
 //! attribute crosses. Its type mentions `&Definition`, so those references cross too, and with them
 //! each attribute that is read through one, such as `ty`; and so on, until nothing is added.
+//!
+//! ```text
+//! read through          crosses                  its type adds
+//! &SourceFile           members: Env<&Def>       &Def
+//! &Def                  ty: Type                 nothing
+//!                       kind: Kind               the helper type `Kind`
+//! ```
+//!
+//! `Def.offset` stays at home if it is only ever read as `self.offset` or `Child.offset`. Types are
+//! all that the search goes by, so `offset` would cross once any `&Def` is asked for it, even one
+//! that never leads out of its file.
 
 mod shapes;
 
@@ -12,7 +23,7 @@ use pleach_framework::Diagnostic;
 pub use shapes::{Field, HelperType, Variant, is_constant_text};
 use shapes::{Needs, Shapes};
 
-use super::{AttributeGrammar, AttributeId, Getter, OwnerId, Reference};
+use super::plain::{AttributeGrammar, AttributeId, Getter, OwnerId, Reference};
 use crate::model::Code;
 use crate::tree::SymbolId;
 
@@ -101,9 +112,9 @@ impl Search<'_> {
         for wider in self.grammar.references.values().filter(|wider| wider.is_role) {
             if reference.players.iter().all(|player| wider.players.contains(player)) {
                 for getter in wider.getters.iter().filter(|getter| may_cross(getter)) {
-                    self.needs(getter)
-                        .into_iter()
-                        .for_each(|needs| self.add(getter, needs, reference));
+                    if let Ok(needs) = self.needs(getter) {
+                        self.add(getter, needs, reference);
+                    }
                 }
             }
         }
@@ -121,7 +132,7 @@ impl Search<'_> {
     fn add(&mut self, getter: &Getter, needs: Needs, reference: &Reference) {
         for &id in &getter.attributes {
             let symbol = self.grammar.attributes[id].symbol;
-            if reference.players.iter().any(|player| player.0 == symbol) {
+            if reference.players.iter().any(|&(player, _)| player == symbol) {
                 self.interface.symbols[&symbol].insert(id);
                 self.interface.references.extend(&needs.references);
                 self.types.extend(needs.types.iter().cloned());
