@@ -24,6 +24,7 @@ pub mod flow;
 pub mod lsp;
 pub mod memory;
 pub mod names;
+pub mod numbers;
 pub mod output;
 pub mod parse;
 pub mod program;
