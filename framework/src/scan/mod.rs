@@ -7,6 +7,7 @@
 mod batch;
 mod broken;
 mod cursor;
+mod declared;
 pub mod direct;
 #[doc(hidden)]
 pub mod extras;
@@ -24,6 +25,7 @@ mod window;
 pub use batch::Batched;
 pub use broken::BrokenTokens;
 pub use cursor::Cursor;
+pub use declared::DeclaredNames;
 pub use hook::{Hooked, Stream, TokenSource};
 #[doc(hidden)]
 pub use refined::{Refined, Supply};
