@@ -177,7 +177,8 @@ impl Mapper<'_, '_> {
         self.diagnostics.push(error);
     }
 
-    /// Fits a form to another of its name, whose fields must be the same in any order.
+    /// Fits a form to another of its name, whose fields must be the same in any order. A field
+    /// that is optional in one of them is optional in the tree.
     fn agree(&mut self, outline: &Outline, shape: ShapeId) -> Result<Fit, String> {
         let names = &mut self.grammar.names;
         let first = &mut self.shapes[shape].outline;
@@ -191,12 +192,17 @@ impl Mapper<'_, '_> {
             let place = others.iter().position(|other| other == name);
             let place = place.ok_or_else(|| format!("only this one has a field `{name}`"))?;
             let other = &mut first.children[place];
-            if !names.agree(other.kind, child.kind) || other.count != child.count {
+            let is_list = |count| count == Count::Many;
+            if !names.agree(other.kind, child.kind) || is_list(other.count) != is_list(child.count)
+            {
                 let [here, there] = [child, &*other]
                     .map(|slot| format!("{}{}", names.kind_name(slot.kind), slot.count.suffix()));
                 return Err(format!("`{name}` holds `{here}` here and `{there}` there"));
             }
             other.kind = names.either(other.kind, child.kind);
+            if child.count == Count::Optional {
+                other.count = Count::Optional;
+            }
             fit.push((place, Coercion::default()));
         }
         Ok(fit)
