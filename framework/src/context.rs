@@ -31,6 +31,7 @@ pub struct Context<'t> {
     output: RefCell<String>,
     later: later::Later,
     numbers: Cell<usize>,
+    labels: Cell<usize>,
     indexing: Cell<bool>,
     review: Cell<Option<Review>>,
     rewording: Cell<Option<Rewording>>,
@@ -56,6 +57,7 @@ impl<'t> Context<'t> {
             output: RefCell::default(),
             later: later::Later::default(),
             numbers: Cell::new(0),
+            labels: Cell::new(0),
             indexing: Cell::new(false),
             review: Cell::new(None),
             rewording: Cell::new(None),
@@ -119,6 +121,13 @@ impl<'t> Context<'t> {
     pub fn fresh(&self) -> usize {
         self.numbers.set(self.numbers.get() + 1);
         self.numbers.get()
+    }
+
+    /// As [`Context::fresh`], counted apart so that labels leave those numbers to the user.
+    #[inline]
+    pub(crate) fn fresh_label(&self) -> usize {
+        self.labels.set(self.labels.get() + 1);
+        self.labels.get()
     }
 
     /// This evaluation's one value of type `T`, made on first use.

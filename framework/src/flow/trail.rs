@@ -5,15 +5,22 @@ use std::ptr;
 
 use crate::{Bump, Context};
 
-/// A place that control can jump to.
+/// A place that control can jump to. It is shown as `L1`, `L2` and so on, for the output.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Label(usize);
 
 impl Label {
     /// A label that differs from all others.
+    #[inline]
     pub fn new(cx: &Context<'_>) -> Self {
-        // An address is unique, and leaves the numbers of `cx.fresh()` to the user.
-        Label(ptr::from_ref(cx.alloc(0_u8)).addr())
+        Label(cx.fresh_label())
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("L")?;
+        self.0.fmt(f)
     }
 }
 

@@ -26,12 +26,16 @@ pub fn check_call(cx: &Context<'_>, span: Span, callee: Type<'_>, arguments: usi
     }
     if !callee.is_kind(Kind::Function) {
         cx.error(span, format_args!("a value of type `{callee}` cannot be called")).code("type");
-    } else if callee.parts().len() != arguments {
-        let expected = callee.parts().len();
+        return;
+    }
+    let expected = callee.parts().len();
+    let is_variadic = callee.0.constructed.is_some_and(|made| made.constructor.is_variadic);
+    if arguments < expected || arguments > expected && !is_variadic {
+        let least = if is_variadic { "at least " } else { "" };
         let plural = if expected == 1 { "" } else { "s" };
-        cx.error(span, format_args!("expected {expected} argument{plural}, found {arguments}"))
-            .code("type")
-            .caption(format_args!("this is a `{callee}`"));
+        let message =
+            format_args!("expected {least}{expected} argument{plural}, found {arguments}");
+        cx.error(span, message).code("type").caption(format_args!("this is a `{callee}`"));
     }
 }
 

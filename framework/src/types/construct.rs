@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 
-use super::ty::{Body, Constructed, Type, TypeData};
+use super::storage::Placement;
+use super::ty::{Body, Constructed, Traits, Type, TypeData};
 use crate::{Context, Symbol};
 
 /// A way to make types, such as "array of": `const ARRAY: Constructor = Constructor::…`.
@@ -15,6 +16,7 @@ pub struct Constructor {
     pub(super) kind: Kind,
     pub(super) template: &'static str,
     pub(super) precedence: Option<u8>,
+    pub(super) is_variadic: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,6 +37,7 @@ pub struct Part<'t> {
     pub label: &'t str,
     /// How a parameter is passed, such as `"VAR"`, or nothing.
     pub mode: &'t str,
+    pub(super) placement: Placement,
 }
 
 impl<'t> Part<'t> {
@@ -46,8 +49,9 @@ impl<'t> Part<'t> {
 }
 
 impl<'t> From<Type<'t>> for Part<'t> {
+    #[inline]
     fn from(ty: Type<'t>) -> Self {
-        Part { ty, label: "", mode: "" }
+        Part { ty, label: "", mode: ty.qualifier(), placement: Placement::default() }
     }
 }
 
@@ -59,13 +63,13 @@ impl<'t> From<&Type<'t>> for Part<'t> {
 
 impl<'t> From<(Symbol<'t>, Type<'t>)> for Part<'t> {
     fn from((label, ty): (Symbol<'t>, Type<'t>)) -> Self {
-        Part { ty, label: label.as_str(), mode: "" }
+        Part { label: label.as_str(), ..Part::from(ty) }
     }
 }
 
 impl<'t> From<(&'t str, Type<'t>)> for Part<'t> {
     fn from((label, ty): (&'t str, Type<'t>)) -> Self {
-        Part { ty, label, mode: "" }
+        Part { label, ..Part::from(ty) }
     }
 }
 
@@ -78,22 +82,22 @@ impl<'t> From<&Part<'t>> for Part<'t> {
 impl Constructor {
     /// Name equivalence: each type that it makes is a new one.
     pub const fn distinct(template: &'static str) -> Self {
-        Constructor { kind: Kind::Distinct, template, precedence: None }
+        Constructor { kind: Kind::Distinct, template, precedence: None, is_variadic: false }
     }
 
     /// Structural equivalence: its types are equal if their sizes and parts are.
     pub const fn structural(template: &'static str) -> Self {
-        Constructor { kind: Kind::Structural, template, precedence: None }
+        Constructor { kind: Kind::Structural, template, precedence: None, is_variadic: false }
     }
 
     /// Structural types that can be called. Their parts are the parameters.
     pub const fn function(template: &'static str) -> Self {
-        Constructor { kind: Kind::Function, template, precedence: None }
+        Constructor { kind: Kind::Function, template, precedence: None, is_variadic: false }
     }
 
     /// Distinct types, such as classes, whose parts are their supertypes.
     pub const fn subtype(template: &'static str) -> Self {
-        Constructor { kind: Kind::Subtype, template, precedence: None }
+        Constructor { kind: Kind::Subtype, template, precedence: None, is_variadic: false }
     }
 
     /// The same constructor as an operator in spellings. A part of lower precedence gets brackets,
@@ -101,6 +105,12 @@ impl Constructor {
     #[must_use]
     pub const fn precedence(self, precedence: u8) -> Self {
         Constructor { precedence: Some(precedence), ..self }
+    }
+
+    /// The same constructor for functions that take any further arguments after their parameters.
+    #[must_use]
+    pub const fn variadic(self) -> Self {
+        Constructor { is_variadic: true, ..self }
     }
 
     /// The type with these parts.
@@ -160,11 +170,22 @@ impl Constructor {
         compute: impl Fn() -> &'t [Part<'t>] + Copy + 't,
     ) -> Type<'t> {
         let body = cx.bump().alloc(Lazy { compute, parts: Cell::new(None), class: Cell::new(0) });
+        self.with_body(cx, size, result, body)
+    }
+
+    #[inline]
+    pub(super) fn with_body<'t>(
+        self,
+        cx: &Context<'t>,
+        size: Option<i64>,
+        result: Option<Type<'t>>,
+        body: &'t dyn Body,
+    ) -> Type<'t> {
         let id = std::ptr::from_ref(body).addr() as u64;
-        body.class.set(id);
+        body.class().set(id);
         let serial = cx.fresh();
         let constructed = Some(Constructed { constructor: self, serial, size, result, body });
-        Type(cx.alloc(TypeData { id, name: "", origin: None, constructed }))
+        Type(cx.alloc(TypeData { id, name: "", origin: None, constructed, traits: Traits::NONE }))
     }
 }
 

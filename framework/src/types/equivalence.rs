@@ -37,9 +37,30 @@ impl Assumed {
     }
 }
 
+/// Compares what lies a few steps down types with one part, such as pointers to pointers. That
+/// settles most comparisons with no need for assumptions.
+fn compare_chains<'t>(mut a: Type<'t>, mut b: Type<'t>, excuse_unknown: bool) -> Option<bool> {
+    const MOST_STEPS: usize = 4;
+    for _ in 0..MOST_STEPS {
+        if class(a) == class(b) || excuse_unknown && (a.is_unknown() || b.is_unknown()) {
+            return Some(true);
+        }
+        let (Some(x), Some(y)) = (a.0.constructed, b.0.constructed) else { return Some(false) };
+        if !a.is_structural() || (x.constructor, x.size) != (y.constructor, y.size) {
+            return Some(false);
+        }
+        let ([p], [q], None, None) = (a.parts(), b.parts(), x.result, y.result) else { break };
+        if (p.label, p.mode) != (q.label, q.mode) {
+            return Some(false);
+        }
+        (a, b) = (p.ty, q.ty);
+    }
+    None
+}
+
 fn compare<'t>(a: Type<'t>, b: Type<'t>, excuse_unknown: bool) -> bool {
-    if !a.is_structural() || !b.is_structural() || class(a) == class(b) {
-        return class(a) == class(b);
+    if let Some(verdict) = compare_chains(a, b, excuse_unknown) {
+        return verdict;
     }
     let mut assumed = Assumed::default();
     let mut compared = Vec::new();

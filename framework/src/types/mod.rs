@@ -4,6 +4,7 @@ mod check;
 mod construct;
 mod display;
 mod equivalence;
+mod forward;
 mod generic;
 mod inference;
 mod join;
@@ -13,6 +14,7 @@ mod overloads;
 mod patterns;
 mod portable;
 mod signature;
+mod storage;
 mod substitute;
 #[cfg(test)]
 mod tests;
@@ -20,13 +22,15 @@ mod ty;
 
 pub use check::{check_call, describe, predefined};
 pub use construct::{Constructor, Part};
+pub use forward::Forward;
 pub use inference::{Constraints, Origin, Variables, solve};
 pub use operators::{Operation, Operator, Typing};
 pub use origins::Origins;
 pub use overloads::{Overloads, Resolution};
 pub use patterns::{Arm, Pattern, check_match};
 pub(crate) use portable::SharedTypes;
-pub use ty::{Type, TypeData};
+pub use storage::{Area, Storage};
+pub use ty::{Traits, Type, TypeData};
 
 /// What computations see without importing it.
 pub mod prelude {

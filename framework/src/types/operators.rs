@@ -54,29 +54,47 @@ pub struct Operation<'t> {
     result: Type<'t>,
     /// What [`Type::ANY`] stands for.
     any: Type<'t>,
+    /// The operands that a rule has computed, where no table has them.
+    computed: [Type<'t>; 2],
 }
 
 impl<'t> Operation<'t> {
-    const UNKNOWN: Self = Operation { operands: &[], result: Type::UNKNOWN, any: Type::UNKNOWN };
+    const UNKNOWN: Self = Operation::of(Type::UNKNOWN, Type::UNKNOWN, Type::UNKNOWN);
 
-    fn new(operator: &Operator<'t>, any: Type<'t>) -> Self {
-        Operation { operands: operator.operands, result: operator.result, any }
+    /// What an [operator rule](Typing::operator_rule) answers: the types that the operands are
+    /// coerced to, and that of the value. For one operand, `right` does not matter.
+    #[inline]
+    pub const fn of(left: Type<'t>, right: Type<'t>, result: Type<'t>) -> Self {
+        Operation { operands: &[], result, any: Type::UNKNOWN, computed: [left, right] }
     }
 
+    fn new(operator: &Operator<'t>, any: Type<'t>) -> Self {
+        Operation { operands: operator.operands, result: operator.result, any, ..Self::UNKNOWN }
+    }
+
+    #[inline]
     fn bound(self, ty: Type<'t>) -> Type<'t> {
         if ty == Type::ANY { self.any } else { ty }
     }
 
     /// The type that the operand at `index` is coerced to.
+    #[inline]
     pub fn operand(self, index: usize) -> Type<'t> {
-        self.operands.get(index).map_or(Type::UNKNOWN, |&ty| self.bound(ty))
+        match self.operands.get(index) {
+            Some(&ty) => self.bound(ty),
+            None => self.computed.get(index).copied().unwrap_or(Type::UNKNOWN),
+        }
     }
 
     /// The type of its value.
+    #[inline]
     pub fn result(self) -> Type<'t> {
         self.bound(self.result)
     }
 }
+
+/// Finds the operation for an operator and the types of its operands, if there is one.
+type OperatorRule = for<'t> fn(&Context<'t>, &str, &[Type<'t>]) -> Option<Operation<'t>>;
 
 /// The operators and coercions of a language. It can be a constant.
 #[derive(Clone, Copy, Debug, Default)]
@@ -84,13 +102,14 @@ pub struct Typing<'t> {
     operators: &'t [Operator<'t>],
     coercions: &'t [(Type<'t>, Type<'t>)],
     rule: Option<fn(Type<'_>, Type<'_>) -> bool>,
+    operator_rule: Option<OperatorRule>,
     pub(super) top: Option<Type<'t>>,
 }
 
 impl<'t> Typing<'t> {
     /// No operators and no coercions.
     pub const fn new() -> Self {
-        Typing { operators: &[], coercions: &[], rule: None, top: None }
+        Typing { operators: &[], coercions: &[], rule: None, operator_rule: None, top: None }
     }
 
     /// Sets the operator table.
@@ -111,6 +130,13 @@ impl<'t> Typing<'t> {
         Typing { rule: Some(rule), ..self }
     }
 
+    /// Asks `rule(cx, symbol, operands)` before the table, for operators that no table could list,
+    /// such as those on pointers. It is never asked about an unknown type.
+    #[must_use]
+    pub const fn operator_rule(self, rule: OperatorRule) -> Self {
+        Typing { operator_rule: Some(rule), ..self }
+    }
+
     /// Sets the type that every other fits, and that is the join of those with nothing nearer.
     #[must_use]
     pub const fn top(self, top: Type<'t>) -> Self {
@@ -120,7 +146,10 @@ impl<'t> Typing<'t> {
     /// Whether a value of type `from` may stand where a `to` is expected.
     #[inline]
     pub fn fits(self, from: Type<'t>, to: Type<'t>) -> bool {
-        from.agrees_with(to) || self.distance(from, to).is_some()
+        to.is_unknown()
+            || from.agrees_with(to)
+            || self.rule.is_some_and(|rule| rule(from, to))
+            || self.distance(from, to).is_some()
     }
 
     /// The least number of coercions and steps to a supertype that lead from `from` to `to`.
@@ -170,6 +199,12 @@ impl<'t> Typing<'t> {
         symbol: &str,
         operands: &[Type<'t>],
     ) -> Operation<'t> {
+        if let Some(rule) = self.operator_rule
+            && !operands.iter().any(|ty| ty.is_unknown())
+            && let Some(operation) = rule(cx, symbol, operands)
+        {
+            return operation;
+        }
         let candidates = self.rows(symbol, operands.len());
         let mut probe = candidates.clone();
         if let (Some(only), None) = (probe.next(), probe.next())
@@ -223,7 +258,7 @@ impl<'t> Typing<'t> {
                 signature.fit(cx, self, &Vec::from_iter(operands.chunks(1)), Type::UNKNOWN);
             let cost = (fitted.cost?, true);
             let (operands, result) = (cx.slice(fitted.operands), fitted.result);
-            return Some((cost, Operation { operands, result, any: Type::UNKNOWN }));
+            return Some((cost, Operation { operands, result, ..Operation::UNKNOWN }));
         }
         let choices = if operator.is_generic() { operands } else { &[Type::UNKNOWN] };
         let costed = choices.iter().filter_map(|&any| {

@@ -9,7 +9,8 @@ use std::hash::BuildHasher;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::construct::Kind;
-use super::{Constructor, Origins, Part, Type, TypeData};
+use super::storage::Placement;
+use super::{Constructor, Origins, Part, Storage, Traits, Type, TypeData};
 use crate::files::RecordId;
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};
 use crate::stack;
@@ -45,7 +46,7 @@ impl<'t> SharedTypes<'t> {
 impl<'t, E: 't> Portable<'t, E> for Type<'t> {
     fn pack(&self, packer: &mut Packer<'_, 't, E>) {
         let ty = *self;
-        packer.put(&(ty.0.name, ty.0.constructed.is_some()));
+        packer.put(&(ty.0.name, ty.0.constructed.is_some(), ty.qualifier(), ty.storage()));
         if ty.0.constructed.is_none() {
             return packer.put(&ty.0.id);
         }
@@ -61,11 +62,15 @@ impl<'t, E: 't> Portable<'t, E> for Type<'t> {
 
     fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
         let crossing = unpacker.crossing;
-        let (name, is_constructed): (&str, bool) = unpacker.take();
+        let (name, is_constructed, qualifier, storage): (&str, bool, &str, _) = unpacker.take();
+        let is_plain = qualifier.is_empty() && Option::is_none(&storage);
+        let traits =
+            if is_plain { Traits::NONE } else { crossing.cx.alloc(Traits { qualifier, storage }) };
         if !is_constructed {
             return Type(crossing.cx.alloc(TypeData {
                 id: unpacker.take(),
                 name,
+                traits,
                 ..*Type::UNKNOWN.0
             }));
         }
@@ -73,7 +78,8 @@ impl<'t, E: 't> Portable<'t, E> for Type<'t> {
         let known = crossing.cx.session().types.by_record.borrow().get(&record).copied();
         // The result of a function is unpacked with it, and may be a function again.
         let ty = known.unwrap_or_else(|| stack::deeper(|| remake(crossing, record)));
-        if ty.0.name == name { ty } else { Type(crossing.cx.alloc(TypeData { name, ..*ty.0 })) }
+        let is_same = (ty.0.name, ty.qualifier(), ty.storage()) == (name, qualifier, storage);
+        if is_same { ty } else { Type(crossing.cx.alloc(TypeData { name, traits, ..*ty.0 })) }
     }
 }
 
@@ -144,7 +150,7 @@ impl<'t, E> Portable<'t, E> for Constructor {
             Kind::Subtype => 3,
         });
         packer.constant(Some(self.template));
-        packer.put(&self.precedence);
+        packer.put(&(self.precedence, self.is_variadic));
     }
 
     fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
@@ -155,17 +161,29 @@ impl<'t, E> Portable<'t, E> for Constructor {
             _ => Kind::Subtype,
         };
         let template = unpacker.constant().unwrap_or_default();
-        Constructor { kind, template, precedence: unpacker.take() }
+        let (precedence, is_variadic) = unpacker.take();
+        Constructor { kind, template, precedence, is_variadic }
     }
 }
 
 impl<'t, E: 't> Portable<'t, E> for Part<'t> {
     fn pack(&self, packer: &mut Packer<'_, 't, E>) {
-        packer.put(&(self.ty, self.label, self.mode));
+        packer.put(&(self.ty, self.label, self.mode, self.placement.0));
     }
 
     fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
-        let (ty, label, mode) = unpacker.take();
-        Part { ty, label, mode }
+        let (ty, label, mode, placement) = unpacker.take();
+        Part { ty, label, mode, placement: Placement(placement) }
+    }
+}
+
+impl<'t, E> Portable<'t, E> for Storage {
+    fn pack(&self, packer: &mut Packer<'_, 't, E>) {
+        packer.put(&(self.size(), self.align()));
+    }
+
+    fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
+        let (size, align) = unpacker.take();
+        Storage::new(size, align)
     }
 }

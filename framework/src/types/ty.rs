@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
 use super::construct::{Constructor, Kind, Part};
-use super::equivalence;
+use super::{Storage, equivalence};
 use crate::{Context, Span};
 
 /// A type of the translated language.
@@ -26,6 +26,24 @@ pub struct TypeData<'t> {
     /// The place in this file that it came from, for messages.
     pub(super) origin: Option<Span>,
     pub(super) constructed: Option<Constructed<'t>>,
+    pub(super) traits: &'t Traits<'t>,
+}
+
+/// What few languages say of a type. It lies apart so that the others pay only for a pointer.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Traits<'t> {
+    pub(super) qualifier: &'t str,
+    pub(super) storage: Option<Storage>,
+}
+
+impl Traits<'static> {
+    pub(super) const NONE: &'static Self = &Traits { qualifier: "", storage: None };
+
+    /// Those of a basic type whose values take `storage`.
+    pub const fn stored_in(storage: Storage) -> Self {
+        Traits { qualifier: "", storage: Some(storage) }
+    }
 }
 
 const BASIC: u64 = 1 << 63;
@@ -51,13 +69,27 @@ pub(super) trait Body {
     fn variable_index(&self) -> Option<usize> {
         None
     }
+    /// Its storage and the place from which that is known, if it was declared before its parts.
+    fn completion(&self) -> Option<(Storage, u32)> {
+        None
+    }
 }
 
 /// A built-in type, as a constant: `const INT: Type = basic_type!("int");`.
+///
+/// A second argument is its [`Storage`](crate::types::Storage).
 #[macro_export]
 macro_rules! basic_type {
     ($name:expr) => {
         $crate::types::Type::from_data(&const { $crate::types::TypeData::basic($name) })
+    };
+    ($name:expr, $storage:expr) => {
+        $crate::types::Type::from_data(
+            &const {
+                $crate::types::TypeData::basic($name)
+                    .with_traits(&const { $crate::types::Traits::stored_in($storage) })
+            },
+        )
     };
 }
 
@@ -70,7 +102,13 @@ impl TypeData<'static> {
             id = (id ^ name.as_bytes()[i] as u64).wrapping_mul(0x100_0000_01b3);
             i += 1;
         }
-        TypeData { id: id | BASIC, name, origin: None, constructed: None }
+        TypeData { id: id | BASIC, name, origin: None, constructed: None, traits: Traits::NONE }
+    }
+
+    /// The same with other traits.
+    #[must_use]
+    pub const fn with_traits(self, traits: &'static Traits<'static>) -> Self {
+        TypeData { traits, ..self }
     }
 }
 
@@ -99,6 +137,25 @@ impl<'t> Type<'t> {
         }
     }
 
+    /// The same type with a `qualifier` such as `"const"`, or with none for `""`.
+    ///
+    /// It still equals the plain type. But as a [`Part`] it has the qualifier for its mode, so a
+    /// pointer to it differs from a pointer to the plain type.
+    #[must_use]
+    pub fn qualified(self, cx: &Context<'t>, qualifier: &'t str) -> Self {
+        if qualifier == self.qualifier() {
+            return self;
+        }
+        let traits = cx.alloc(Traits { qualifier, ..*self.0.traits });
+        Type(cx.alloc(TypeData { traits, ..*self.0 }))
+    }
+
+    /// What it was [qualified](Type::qualified) with, or nothing.
+    #[inline]
+    pub fn qualifier(self) -> &'t str {
+        self.0.traits.qualifier
+    }
+
     /// Whether it is [`Type::UNKNOWN`].
     #[inline]
     pub fn is_unknown(self) -> bool {
@@ -106,6 +163,7 @@ impl<'t> Type<'t> {
     }
 
     /// Whether `constructor` made it.
+    #[inline]
     pub fn is(self, constructor: Constructor) -> bool {
         self.0.constructed.is_some_and(|made| made.constructor == constructor)
     }
@@ -121,21 +179,25 @@ impl<'t> Type<'t> {
     }
 
     /// The number that a constructed type drew from [`Context::fresh`], to name it in output.
+    #[inline]
     pub fn serial(self) -> Option<usize> {
         self.0.constructed.map(|made| made.serial)
     }
 
     /// The size that it was [made with](Constructor::sized).
+    #[inline]
     pub fn size(self) -> Option<i64> {
         self.0.constructed?.size
     }
 
     /// What it is made of.
+    #[inline]
     pub fn parts(self) -> &'t [Part<'t>] {
         self.0.constructed.map_or(&[], |made| made.body.parts())
     }
 
     /// The type of its part at `index`, or the unknown type.
+    #[inline]
     pub fn part(self, index: usize) -> Type<'t> {
         self.parts().get(index).map_or(Type::UNKNOWN, |part| part.ty)
     }
