@@ -5,10 +5,15 @@
 //! once it is touched, so [`Nodes`] takes memory in pieces that it soon fills.
 
 mod nodes;
+#[doc(hidden)]
+pub mod numbers;
 mod pages;
+mod pool;
 
 pub use nodes::Nodes;
 pub use pages::HugePages;
+#[doc(hidden)]
+pub use pool::Pool;
 
 /// The most bytes that [`Nodes`] takes at a time, other than for one long list.
 const PIECE: usize = 64 << 10;
