@@ -3,8 +3,8 @@
 use super::forest::{Forest, Step};
 use super::graph::{Config, Graph};
 use super::unordered::Groups;
-use super::{Action, Builder, Frame, Phrase, Production, State, Table, ambiguity, report};
-use crate::scan::{END, Lexeme};
+use super::{Action, Builder, Frame, Outcome, Phrase, Production, State, Table, ambiguity, report};
+use crate::scan::{END, Lexeme, Tokens};
 use crate::{Diagnostic, Span};
 
 /// What a [`Machine`] says to a token.
@@ -74,6 +74,26 @@ impl<'a> Machine<'a> {
                 }
             }
         }
+    }
+
+    /// The outcome of a parse that has accepted all of `tokens`.
+    pub(super) fn into_outcome(mut self, tokens: &mut dyn Tokens) -> Outcome {
+        let mut outcome = Outcome::accepted(tokens);
+        outcome.add_token_faults(self.groups.faults);
+        outcome.diagnostics.append(&mut self.ambiguities);
+        outcome
+    }
+
+    /// Whether it is following several readings.
+    #[inline]
+    pub(super) fn is_forked(&self) -> bool {
+        self.fork.is_some()
+    }
+
+    /// Goes on with `stack`, which is not empty, and leaves its own there. It must not be forked.
+    pub(super) fn swap_stack(&mut self, stack: &mut Vec<Frame>) {
+        std::mem::swap(&mut self.stack, stack);
+        self.state = self.stack[self.stack.len() - 1].state;
     }
 
     /// The token of the text that the last one closes, if there is one and no reading is in doubt.

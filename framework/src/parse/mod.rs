@@ -1,11 +1,12 @@
 //! Bottom-up parsing: what the interpreter and every generated parser share.
 //!
-//! A parse has two stages. [`attempt`], or a generated parser's [`Fused`] loop, runs at full speed
-//! and gives up at the first syntax error. Only then [`recover`] reads the text again, reports
-//! every error and repairs it. Both tell a [`Builder`] of each reduction, and nothing but the
-//! builder knows the types of the tree.
+//! A parse has two stages. The first gives up at the first syntax error: it is [`attempt`] in the
+//! interpreter, and in a generated parser its own [`Fused`] loop or the tuned `Driver`. Only then
+//! [`recover`] reads the text again, reports every error and repairs it. All tell a [`Builder`] of
+//! each reduction, and nothing but the builder knows the types of the tree.
 
 mod ambiguity;
+mod driver;
 mod escape;
 mod forest;
 mod fused;
@@ -14,6 +15,7 @@ mod lookahead;
 mod machine;
 mod message;
 mod phrase;
+mod recorded;
 mod recovery;
 mod report;
 mod search;
@@ -23,9 +25,15 @@ mod unordered;
 mod values;
 mod vocabulary;
 
+#[doc(hidden)]
+pub use driver::Driver;
 pub use fused::Fused;
 pub use message::expected;
+#[doc(hidden)]
+pub use phrase::Ended;
 pub use phrase::{Builder, Frame, Phrase};
+#[doc(hidden)]
+pub use recorded::Recorded;
 pub use recovery::recover;
 pub(crate) use report::UNEXPECTED;
 pub use report::blame_refused_token;
@@ -93,12 +101,7 @@ pub fn attempt(
         match machine.feed(tokens.next(), builder) {
             Status::Hungry => {}
             Status::Stuck => return None,
-            Status::Accepted => {
-                let mut outcome = Outcome::accepted(tokens);
-                outcome.add_token_faults(machine.groups.faults);
-                outcome.diagnostics.append(&mut machine.ambiguities);
-                return Some(outcome);
-            }
+            Status::Accepted => return Some(machine.into_outcome(tokens)),
         }
     }
 }

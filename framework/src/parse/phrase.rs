@@ -62,8 +62,33 @@ impl Phrase<'_> {
     }
 }
 
+/// A phrase that has ended, with all that a generated reduction may ask about it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Ended<'a> {
+    /// Its production.
+    pub production: u32,
+    /// The span of all its symbols.
+    pub span: Span,
+    /// Its symbols.
+    pub phrase: Phrase<'a>,
+}
+
+impl<'a> Ended<'a> {
+    /// The `phrase` of `production`.
+    pub fn new(production: u32, phrase: Phrase<'a>) -> Self {
+        Ended { production, span: phrase.span(0..phrase.frames.len()), phrase }
+    }
+}
+
 /// Builds a tree from the reductions of a parse, keeping the values of unfinished phrases.
 pub trait Builder {
     /// Replaces the values of the right-hand side of `production` by those of its left.
     fn reduce(&mut self, production: u32, phrase: Phrase<'_>);
+
+    /// As [`Builder::reduce`], for a parser that has the phrase's span at hand.
+    #[doc(hidden)]
+    fn end(&mut self, ended: &Ended<'_>) {
+        self.reduce(ended.production, ended.phrase);
+    }
 }

@@ -23,6 +23,12 @@ impl<T> Default for Values<T> {
 }
 
 impl<T> Values<T> {
+    /// For a generated builder that finds a value of another type than it has left.
+    #[doc(hidden)]
+    pub fn unbalanced(&self) -> ! {
+        unbalanced()
+    }
+
     /// Adds the newest value.
     #[inline]
     pub fn push(&mut self, value: T) {

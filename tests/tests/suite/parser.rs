@@ -6,6 +6,7 @@ mod earley;
 mod generated;
 mod grammar;
 mod repair;
+mod tuned;
 mod unordered;
 
 use fastrand::Rng;
