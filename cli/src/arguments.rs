@@ -197,6 +197,8 @@ pub(crate) enum View {
     Bnf,
     /// The tree grammar
     Tree,
+    /// Which kind of parser is generated, and why
+    Parser,
     /// The parser's states
     States,
     /// The order in which attributes are evaluated

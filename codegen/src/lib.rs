@@ -7,12 +7,15 @@ mod build;
 mod evaluator;
 mod layout;
 mod module_names;
+mod numbers;
 mod origins;
 mod output;
 mod parser;
+mod program;
 mod root;
 mod scanner;
 mod serving;
+mod supplied;
 mod top_down;
 mod tree;
 mod visitor;
@@ -27,7 +30,12 @@ pub use build::{build, build_as, build_with};
 use layout::Layout;
 pub use origins::{line_origins, role_use, user_line_origins};
 pub use output::write_folder;
+#[doc(hidden)]
+pub use parser::describe_parser;
 pub use pleach_spec::read::Options;
+#[doc(hidden)]
+pub use program::{ProgramFiles, SYNTAX_CRATE, Savings};
+use supplied::Supplied;
 pub use writer::GeneratedFile;
 
 /// The modules of a translator, each in a file of its name, and their root `mod.rs`.
@@ -40,24 +48,56 @@ pub fn generate(spec: &Spec, plan: &Plan) -> Vec<GeneratedFile> {
     modules(&Language::from(spec.clone()), plan, &PlanAdditions::default())
 }
 
+/// The sources of a program that is the translator of `language` and nothing else.
+#[doc(hidden)]
+pub fn generate_program(
+    language: &Language,
+    plan: &Planned<Plan>,
+    savings: Savings,
+) -> ProgramFiles {
+    let mut files = modules_with(language, plan, plan.additions(), savings);
+    if savings.has_syntax_apart {
+        files.connect_crates();
+    }
+    files
+}
+
 fn modules(spec: &Language, plan: &Plan, additions: &PlanAdditions) -> Vec<GeneratedFile> {
-    let layout = Layout::new(&plan.syntax.tree);
-    let mut files = vec![tree::generate(&layout), visitor::generate(&layout)];
+    modules_with(spec, plan, additions, Savings::default()).translator
+}
+
+fn modules_with(
+    spec: &Language,
+    plan: &Plan,
+    additions: &PlanAdditions,
+    savings: Savings,
+) -> ProgramFiles {
+    let mut layout = Layout::new(&plan.syntax.tree);
+    layout.is_lean = savings.has_lean_tree;
+    let mut files = vec![tree::generate(&layout)];
+    let mut supplied = savings.has_syntax_apart.then(Supplied::new);
     match &plan.syntax.engine {
         Engine::BottomUp(engine) => {
-            files.push(scanner::generate(spec, engine));
-            files.push(parser::generate(spec, engine, &layout));
+            let (lexicon, bnf) = (&spec.lexicon, &engine.bnf);
+            files.push(scanner::generate(lexicon, bnf, &engine.scanner, supplied.as_mut()));
+            files.push(parser::generate(spec, engine, &layout, supplied.as_mut()));
         }
         Engine::TopDown(parser) => files.extend(top_down::generate(spec, parser, &layout)),
     }
+    files.extend(supplied.map(Supplied::finish));
     let interface = Interface::of(&plan.evaluation.grammar, &spec.helpers);
     let places = Places::find(&spec.attribution, &plan.syntax.tree);
     let layout = layout.with_places(&places);
     files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
+    if !savings.has_lean_tree || program::names_visitor(spec, &files) {
+        files.insert(1, visitor::generate(&Layout::new(&plan.syntax.tree)));
+    }
     if spec.has_language_server {
         serving::describe_grammar(plan, &mut files);
         files.extend(serving::formatter(spec, additions, modules));
     }
-    files.push(root::generate(spec, &files, interface.is_some()));
-    files
+    let is_apart = |file: &GeneratedFile| savings.has_syntax_apart && program::is_syntax(file);
+    let (syntax, mut translator): (Vec<_>, Vec<_>) = files.into_iter().partition(is_apart);
+    translator.push(root::generate(spec, &translator, interface.is_some()));
+    ProgramFiles { translator, syntax }
 }

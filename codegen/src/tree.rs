@@ -1,4 +1,7 @@
 //! The typed tree: a type for each symbol, a struct for each production, and their arenas.
+//!
+//! A lean tree has no docs and no `Debug`, and a production of an enum has no methods. Those that
+//! hold nothing but their span are all one type.
 
 use std::collections::HashSet;
 
@@ -8,6 +11,9 @@ use pleach_spec::tree::{Count, FieldKind, ProductionId, SymbolId};
 
 use crate::layout::{self, Layout, Storage};
 use crate::writer::{GeneratedFile, Writer};
+
+/// The type of those productions. No symbol's name has an underscore inside.
+const ONLY_SPAN: &str = "Only_Span";
 
 struct Generator<'a> {
     layout: &'a Layout<'a>,
@@ -25,9 +31,14 @@ pub(crate) fn generate(layout: &Layout) -> GeneratedFile {
         .chain(tree.productions.indices().map(|production| layout.production_name(production)))
         .chain(["Arenas"])
         .collect();
-    let mut generator =
-        Generator { layout, out: Writer::default(), defined, aliased: IndexMap::new() };
+    let out = if layout.is_lean { Writer::without_docs() } else { Writer::default() };
+    let mut generator = Generator { layout, out, defined, aliased: IndexMap::new() };
     generator.out.line("use super::*;");
+    if layout.is_lean {
+        generator.out.line("use pf::Spanned as _;").blank().line("#[derive(Clone, Copy)]");
+        generator.out.open(format!("pub struct {ONLY_SPAN} {{"));
+        generator.out.line("pub span: pf::Span,").close("}");
+    }
     tree.symbols.indices().for_each(|symbol| generator.symbol(symbol));
     generator.arenas();
     generator.aliases();
@@ -51,6 +62,16 @@ fn elided(name: &str, lifetime: &str) -> String {
     format!("{name}{}", lifetime.replace('t', "_"))
 }
 
+/// An expression for the span of `node`, which holds the fields of the production `id`.
+fn span_of(layout: &Layout, id: ProductionId, node: &str) -> String {
+    let production = &layout.tree.productions[id];
+    match production.fields.first().map(|field| &field.kind) {
+        _ if !production.spans_its_child => format!("{node}.span"),
+        Some(FieldKind::Node(_)) => format!("{node}.{}.span()", layout.field_name(id, 0)),
+        _ => format!("{node}.{}.span", layout.field_name(id, 0)),
+    }
+}
+
 impl<'a> Generator<'a> {
     fn symbol(&mut self, symbol: SymbolId) {
         let layout = self.layout;
@@ -62,7 +83,13 @@ impl<'a> Generator<'a> {
         }
         let name = layout.symbol_name(symbol);
         self.out.blank().line(format!("/// The productions of [`{name}`]."));
-        self.out.open(format!("pub mod {} {{", layout.module(symbol))).line("use super::*;");
+        // A glob in each module would cost rustc the square of the number of symbols.
+        let mut fields = productions.iter().flat_map(|&id| &layout.tree.productions[id].fields);
+        let has_users_type = fields.any(|field| {
+            matches!(field.kind, FieldKind::Token { value: TokenValue::Converted { .. }, .. })
+        });
+        self.out.open(format!("pub mod {} {{", layout.module(symbol)));
+        self.out.line(if has_users_type { "use super::*;" } else { "use super::{pf, tree};" });
         productions.iter().for_each(|&production| self.production(production));
         self.out.close("}");
     }
@@ -81,14 +108,14 @@ impl<'a> Generator<'a> {
                 .line(format!("{variant}({reference}{path}{}),", layout.production_lifetime(id)));
         }
         self.out.close("}");
-        let dispatch = |body: &str| {
-            let arms = own.productions.iter().map(|&id| layout.production_name(id));
-            let arms: String =
-                arms.map(|arm| format!("    Self::{arm}(node) => {body},\n")).collect();
-            format!("match self {{\n{arms}}}")
+        let dispatch = |body: &dyn Fn(ProductionId) -> String| {
+            let arm =
+                |&id| format!("    Self::{}(node) => {},\n", layout.production_name(id), body(id));
+            format!("match self {{\n{}}}", String::from_iter(own.productions.iter().map(arm)))
         };
-        self.span_methods(&elided(name, lifetime), &dispatch("node.span()"));
-        self.guarded_debug(&elided(name, lifetime), &dispatch("::core::fmt::Debug::fmt(node, f)"));
+        self.span_methods(&elided(name, lifetime), &dispatch(&|id| span_of(layout, id, "node")));
+        let debug = dispatch(&|_| "::core::fmt::Debug::fmt(node, f)".to_owned());
+        self.guarded_debug(&elided(name, lifetime), &debug);
     }
 
     fn handle(&mut self, symbol: SymbolId) {
@@ -114,7 +141,7 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
 }}",
             doc_code(&layout.tree.productions[only].signature)
         ));
-        self.span_methods(&format!("{name}<'_>"), "self.0.span()");
+        self.span_methods(&format!("{name}<'_>"), &span_of(layout, only, "self.0"));
         self.guarded_debug(&format!("{name}<'_>"), "::core::fmt::Debug::fmt(self.0, f)");
     }
 
@@ -122,17 +149,17 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
         let layout = self.layout;
         let production = &layout.tree.productions[id];
         let (name, lifetime) = (layout.production_name(id), layout.production_lifetime(id));
-        let is_copy = production.fields.iter().all(|field| match &field.kind {
-            FieldKind::Token { value, .. } if field.count != Count::Many => {
-                layout::value_size(value).is_some()
-            }
-            _ => true,
-        });
+        let is_bare = layout.is_lean && layout.storage(production.symbol) != Storage::Struct;
+        if is_bare && production.fields.is_empty() {
+            self.out.line(format!("pub use super::{ONLY_SPAN} as {name};"));
+            return;
+        }
         self.out.blank().line(format!("/// {}", doc_code(&production.signature)));
-        self.out.line(if is_copy {
-            "#[derive(Clone, Copy, Debug)]"
-        } else {
-            "#[derive(Clone, Debug)]"
+        self.out.lines(match (layout.is_lean, layout.is_copy(id)) {
+            (true, _) if layout.arena(id).is_some() => "",
+            (true, _) => "#[derive(Clone, Copy)]",
+            (false, true) => "#[derive(Clone, Copy, Debug)]",
+            (false, false) => "#[derive(Clone, Debug)]",
         });
         self.out.open(format!("pub struct {name}{lifetime} {{"));
         if !production.spans_its_child {
@@ -140,12 +167,9 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
         }
         (0..production.fields.len()).for_each(|index| self.field(id, index));
         self.out.close("}");
-        let span = match production.fields.first().map(|field| &field.kind) {
-            _ if !production.spans_its_child => "self.span".to_owned(),
-            Some(FieldKind::Node(_)) => format!("self.{}.span()", layout.field_name(id, 0)),
-            _ => format!("self.{}.span", layout.field_name(id, 0)),
-        };
-        self.span_methods(&elided(name, lifetime), &span);
+        if !is_bare {
+            self.span_methods(&elided(name, lifetime), &span_of(layout, id, "self"));
+        }
     }
 
     fn field(&mut self, production: ProductionId, index: usize) {
@@ -191,6 +215,11 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
     }
 
     fn span_methods(&mut self, ty: &str, body: &str) {
+        if self.layout.is_lean {
+            self.out.blank().open(format!("impl pf::Spanned for {ty} {{")).line("#[inline]");
+            self.out.open("fn span(&self) -> pf::Span {").lines(body).close("}").close("}");
+            return;
+        }
         self.out.blank().open(format!("impl {ty} {{"));
         self.out.line("/// The text that it was parsed from.").line("#[inline]");
         self.out.open("pub fn span(&self) -> pf::Span {").lines(body).close("}").close("}");
@@ -204,6 +233,9 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
 
     /// `Debug` for a type that every cycle passes, safe at any depth.
     fn guarded_debug(&mut self, ty: &str, body: &str) {
+        if self.layout.is_lean {
+            return;
+        }
         self.out.blank().open(format!("impl ::core::fmt::Debug for {ty} {{"));
         self.out.open("fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {");
         self.out.lines(format!("pf::stack::deeper(|| {body})")).close("}").close("}");
@@ -211,34 +243,51 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
 
     fn arenas(&mut self) {
         let layout = self.layout;
-        let mut names = Vec::new();
-        self.out
-            .blank()
-            .line("/// Owns the nodes and lists of trees.")
-            .open("pub struct Arenas<'t> {");
+        // The pool holds what has nothing to drop. Host code may still name an arena for it.
+        let (mut typed, mut pools) = (Vec::new(), Vec::new());
+        self.out.blank().line("/// Owns the nodes and lists of trees.");
+        self.out.open("pub struct Arenas<'t> {");
+        self.out.line("/// Holds the nodes and lists that have nothing to drop.");
+        self.out.line("pub pool: pf::memory::Pool,");
         for id in layout.tree.productions.indices() {
             let Some(name) = layout.arena(id) else { continue };
+            if layout.is_copy(id) {
+                pools.push(name);
+                continue;
+            }
             let (path, lifetime) = (layout.struct_path(id), layout.production_lifetime(id));
             self.out.line(format!("/// Holds each {}.", doc_code(&path)));
             self.out.line(format!("pub {name}: pf::memory::Nodes<'t, {path}{lifetime}>,"));
-            names.push(name);
+            typed.push(name);
         }
         for (name, production, field) in layout.list_arenas() {
-            self.out
-                .line("/// Holds the elements of lists.")
-                .text(format!("pub {name}: pf::memory::Nodes<'t, "));
+            if layout.holds_copies(*production, *field) {
+                pools.push(name.clone());
+                continue;
+            }
+            self.out.line("/// Holds the elements of lists.");
+            self.out.text(format!("pub {name}: pf::memory::Nodes<'t, "));
             self.element_type(*production, *field);
             self.out.line(">,");
-            names.push(name.clone());
+            typed.push(name.clone());
+        }
+        if layout.is_lean {
+            pools.clear();
+        }
+        for name in &pools {
+            self.out.line(format!("#[doc(hidden)] pub {name}: pf::memory::Pool,"));
         }
         self.out.line("/// Holds the root of each tree.").line("pub roots: pf::Bump,");
         self.out.line("lifetime: ::core::marker::PhantomData<&'t ()>,").close("}");
         self.out.blank().open("impl ::core::default::Default for Arenas<'_> {");
         self.out.open("fn default() -> Self {").open("Self {");
-        for name in names {
+        for name in typed {
             self.out.line(format!("{name}: pf::memory::Nodes::default(),"));
         }
-        self.out.line("roots: pf::Bump::new(),");
+        self.out.line("roots: pf::Bump::new(),").line("pool: pf::memory::Pool::EMPTY,");
+        for name in pools {
+            self.out.line(format!("{name}: pf::memory::Pool::EMPTY,"));
+        }
         self.out.line("lifetime: ::core::marker::PhantomData,").close("}").close("}").close("}");
     }
 

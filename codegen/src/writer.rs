@@ -48,9 +48,15 @@ pub(crate) struct Writer {
     text: String,
     origins: Vec<(Range<usize>, Span)>,
     depth: usize,
+    omits_docs: bool,
 }
 
 impl Writer {
+    /// A writer that drops whole lines of doc comments, which rustc would spend time on.
+    pub(crate) fn without_docs() -> Self {
+        Writer { omits_docs: true, ..Writer::default() }
+    }
+
     /// Continues the current line.
     pub(crate) fn text(&mut self, text: impl AsRef<str>) -> &mut Self {
         let text = text.as_ref();
@@ -86,6 +92,9 @@ impl Writer {
 
     /// Ends the current line with `text`.
     pub(crate) fn line(&mut self, text: impl AsRef<str>) -> &mut Self {
+        if self.omits_docs && text.as_ref().trim_start().starts_with("///") {
+            return self;
+        }
         self.text(text).text.push('\n');
         self
     }

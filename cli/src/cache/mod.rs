@@ -4,8 +4,9 @@
 //! | --- | --- |
 //! | `frameworks/KEY/` | the libraries, for one version of the sources and one compiler |
 //! | `cargo/` | where Cargo builds them, and programs that use other crates, under a lock |
+//! | `syntaxes/KEY/` | the tree, the scanner and the parser of a large grammar, as a library |
 //! | `programs/SUM` | an executable, named by its checksum |
-//! | `index/KEY` | the checksum of the program for a specification, or for generated code; or link flags |
+//! | `index/KEY` | the checksum of the program for a specification, or for generated code; or link flags; or that a specification needs its whole tree |
 //! | `library/SUM/` | a module of the library, for an editor to show |
 //! | `scratch/` | work in progress |
 //!
@@ -20,6 +21,9 @@ mod library;
 mod ownership;
 mod program;
 mod rustc_errors;
+mod savings;
+mod sources;
+mod syntax;
 mod toolchain;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -37,7 +41,7 @@ pub(crate) use program::Profile;
 
 /// How many entries each folder keeps. Beyond that, those go that have long been unused.
 const KEPT: &[(&str, usize)] =
-    &[("frameworks", 4), ("programs", 500), ("index", 2000), ("scratch", 0)];
+    &[("frameworks", 4), ("syntaxes", 50), ("programs", 500), ("index", 2000), ("scratch", 0)];
 /// An entry used more recently than this may be in use by another run.
 const IN_USE: Duration = Duration::from_secs(60 * 60);
 

@@ -14,7 +14,8 @@ const MARK_TEXT: &str = "This folder is the build cache of Pleach. It may be del
 /// The cache's place in a folder that is the user's.
 const OWN_FOLDER: &str = "pleach-cache";
 /// The folders that the cache keeps in its root.
-const FOLDERS: &[&str] = &["cargo", "frameworks", "index", "library", "programs", "scratch"];
+const FOLDERS: &[&str] =
+    &["cargo", "frameworks", "index", "library", "programs", "scratch", "syntaxes"];
 /// The file that runs lock while Cargo works.
 pub(super) const LOCK: &str = "lock";
 /// How the name of each folder of work in progress starts.

@@ -1,27 +1,25 @@
 //! Finds a specification's program in the cache, or has rustc compile it.
 
 use std::env::consts::EXE_SUFFIX;
-use std::fmt::Write;
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Output;
 
-use askama::Template;
-use pleach_codegen::{GeneratedFile, user_line_origins};
-use pleach_spec::Sources;
+use pleach_codegen::{ProgramFiles, Savings, generate_program};
 use pleach_spec::model::Dependency;
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::read::Options;
 
 use super::framework::Framework;
+use super::savings::{self, Cause};
+use super::sources::{self, Entry, MODULE};
+use super::syntax::Syntax;
 use super::toolchain::{self, Toolchain};
 use super::{Cache, checksum, dependencies, digest, output_of, rustc_errors, touch};
 use crate::arguments::TranslatorArguments;
 use crate::specification::Specification;
 use crate::{Result, bundle};
-
-/// The name of the generated module in the program.
-pub(super) const MODULE: &str = "translator";
 
 /// What a program is compiled for.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -41,27 +39,19 @@ impl Profile {
     }
 }
 
-/// What a program does with its translator.
-#[derive(Clone, Copy, Debug, Hash, PartialEq, Eq)]
-enum Entry {
-    /// It translates.
-    Translate,
-    /// It serves the tokens of its token source to the interpreter.
-    ServeTokens,
+/// The sources of a program.
+struct Crates<'a> {
+    generated: &'a ProgramFiles,
+    /// The path and the text of each file of the program's own crate.
+    files: Vec<(String, &'a str)>,
+    savings: Savings,
 }
 
-#[derive(Template)]
-#[template(path = "main.rs.txt", escape = "none")]
-struct Main<'a> {
-    module: &'a str,
-    origins: &'a str,
-}
-
-#[derive(Template)]
-#[template(path = "tokens.rs.txt", escape = "none")]
-struct TokensMain<'a> {
-    module: &'a str,
-    origins: &'a str,
+/// How a call of the compiler has ended, if the specification is not to blame.
+enum Compiled {
+    Program(PathBuf),
+    /// It must be tried again with only these savings.
+    Retry(Savings),
 }
 
 impl Cache {
@@ -109,19 +99,29 @@ impl Cache {
             return Ok(program);
         }
 
-        let generated = specification.generate(strategy)?;
-        let (module, origins) = (MODULE, &*origins(&generated, &specification.sources));
-        let main = match entry {
-            Entry::Translate => Main { module, origins }.to_string(),
-            Entry::ServeTokens => TokensMain { module, origins }.to_string(),
-        };
-        let mut files = vec![("main.rs".to_owned(), &*main)];
-        files.extend(manifest.as_deref().map(|text| ("Cargo.toml".to_owned(), text)));
-        files.extend(generated.iter().map(|file| (format!("{MODULE}/{}", file.name), &*file.text)));
-        let by_code = digest((bundle::FRAMEWORK_HASH, &files, &how));
-        let program = match self.find(&by_code) {
-            Some(program) => program,
-            None => self.compile(specification, &generated, &files, profile)?,
+        let plan = specification.run(|spec, diagnostics| spec.plan(strategy, diagnostics))?;
+        let mut savings = Savings::worth_trying(&specification.spec, &plan);
+        // An optimised program is compiled as a whole. An inspected one shows what has `Debug`.
+        savings.has_syntax_apart &= matches!(profile, Profile::Quick);
+        savings.has_lean_tree &= strategy != Strategy::Inspected;
+        let needs_whole_tree = self.root.join("index").join(whole_tree_key(specification));
+        savings.has_lean_tree &= !needs_whole_tree.is_file();
+        let (program, by_code) = loop {
+            let generated = &generate_program(&specification.spec, &plan, savings);
+            let main = sources::main_text(entry, generated, &specification.sources);
+            let mut files = vec![("main.rs".to_owned(), &*main)];
+            files.extend(manifest.as_deref().map(|text| ("Cargo.toml".to_owned(), text)));
+            let module = generated.translator.iter();
+            files.extend(module.map(|file| (format!("{MODULE}/{}", file.name), &*file.text)));
+            let syntax = Vec::from_iter(generated.syntax.iter().map(|file| &file.text));
+            let by_code = digest((bundle::FRAMEWORK_HASH, &files, syntax, &how));
+            if let Some(program) = self.find(&by_code) {
+                break (program, by_code);
+            }
+            match self.compile(specification, &Crates { generated, files, savings }, profile)? {
+                Compiled::Program(program) => break (program, by_code),
+                Compiled::Retry(fewer) => savings = fewer,
+            }
         };
         if is_indexed {
             let name = program.file_name().unwrap_or_default().to_string_lossy();
@@ -148,31 +148,56 @@ impl Cache {
         })
     }
 
-    /// Compiles `files`, each a path and a text, among which are the `generated` ones.
     fn compile(
         &self,
         specification: &mut Specification,
-        generated: &[GeneratedFile],
-        files: &[(String, &str)],
+        crates: &Crates<'_>,
         profile: Profile,
-    ) -> Result<PathBuf> {
+    ) -> Result<Compiled> {
+        let Crates { generated, files, savings } = crates;
         let toolchain = self.toolchain()?;
         let mut flags = vec!["-Awarnings", "-Cpanic=unwind", "-Cstrip=debuginfo"];
         flags.extend(profile.flags());
+        let without_syntax_apart = Savings { has_syntax_apart: false, ..*savings };
+        let mut syntax = None;
+        if savings.has_syntax_apart {
+            let framework = self.framework(&toolchain)?;
+            syntax = self.syntax(&toolchain, &framework, &generated.syntax, &flags)?;
+            if syntax.is_none() {
+                return Ok(Compiled::Retry(without_syntax_apart));
+            }
+        }
         flags.extend(toolchain.link_flags.iter().map(String::as_str));
         let scratch = self.scratch().map_err(self.trouble())?;
         let made = scratch.path().join(format!("program{EXE_SUFFIX}"));
         let output = if specification.spec.additions().dependencies.is_empty() {
+            let mut flags = Vec::from_iter(flags.iter().map(OsString::from));
+            flags.extend(syntax.iter().flat_map(Syntax::flags));
             self.compile_with_rustc(&toolchain, specification, files, &flags, scratch.path())?
         } else {
             self.compile_with_cargo(&toolchain, specification, files, &flags, &made)?
         };
-        if !output.status.success() {
-            return Err(rustc_errors::report(&output, generated, specification));
+        if output.status.success() {
+            self.evict();
+            let name = checksum(&made).map_err(self.trouble())? + EXE_SUFFIX;
+            let program = self.install(&made, "programs", &name).map_err(self.trouble())?;
+            return Ok(Compiled::Program(program));
         }
-        self.evict();
-        let name = checksum(&made).map_err(self.trouble())? + EXE_SUFFIX;
-        self.install(&made, "programs", &name).map_err(self.trouble())
+        Ok(Compiled::Retry(match savings::cause(&output, generated, *savings) {
+            Cause::SyntaxApart => without_syntax_apart,
+            Cause::LeanTree => {
+                // The next edit would most likely fail in the same way.
+                self.write_index(&whole_tree_key(specification), "").map_err(self.trouble())?;
+                Savings { has_lean_tree: false, ..*savings }
+            }
+            Cause::Unknown => {
+                syntax.into_iter().for_each(Syntax::discard);
+                Savings::default()
+            }
+            Cause::Specification => {
+                return Err(rustc_errors::report(&output, &generated.translator, specification));
+            }
+        }))
     }
 
     /// Writes `files` to `folder`, and compiles them to the `program` there.
@@ -181,7 +206,7 @@ impl Cache {
         toolchain: &Toolchain,
         specification: &Specification,
         files: &[(String, &str)],
-        flags: &[&str],
+        flags: &[OsString],
         folder: &Path,
     ) -> Result<Output> {
         let framework = self.framework(toolchain)?;
@@ -207,16 +232,8 @@ impl Cache {
     }
 }
 
-/// The table that `trace_panics` takes.
-fn origins(files: &[GeneratedFile], sources: &Sources) -> String {
-    let mut table = String::new();
-    for file in files {
-        let path = Path::new(MODULE).join(&file.name);
-        for (line, (_, origin)) in (1..).zip(user_line_origins(file, sources)) {
-            if let Some(origin) = origin {
-                let _ = writeln!(table, "{}:{line} {}", path.display(), sources.position(origin));
-            }
-        }
-    }
-    table
+/// The key under which the index notes that a specification's Rust needs more than a lean tree.
+fn whole_tree_key(specification: &Specification) -> String {
+    let path = specification.sources.files()[0].path.as_ref();
+    digest(("whole tree", path.and_then(|path| path.canonicalize().ok())))
 }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use std::path::Path;
 use std::process::Output;
 
-use pleach_codegen::{GeneratedFile, role_use};
+use pleach_codegen::{GeneratedFile, SYNTAX_CRATE, role_use};
 use pleach_framework::{Diagnostic, Span};
 use serde_json::Value;
 
-use super::program::MODULE;
+use super::sources::MODULE;
 use crate::Failure;
 use crate::specification::Specification;
 
@@ -53,6 +53,11 @@ pub(super) fn report(
     Failure::Reported
 }
 
+/// Whether rustc's `error` can be shown at a place in the specification.
+pub(super) fn is_placed(error: &Value, files: &[GeneratedFile]) -> bool {
+    translate(error, files).is_some()
+}
+
 fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_default()
 }
@@ -63,7 +68,8 @@ fn list(value: &Value) -> impl Iterator<Item = &Value> + Clone {
 
 /// rustc's words, without the paths that only generated code has.
 fn wording(value: &Value) -> String {
-    let prefixes = ["pleach_framework::", &format!("{MODULE}::"), "evaluator::", "api::"];
+    let (module, syntax) = (format!("{MODULE}::"), format!("{SYNTAX_CRATE}::"));
+    let prefixes = ["pleach_framework::", &module, &syntax, "evaluator::", "api::"];
     prefixes.iter().fold(text(value).to_owned(), |words, prefix| words.replace(prefix, ""))
 }
 

@@ -57,6 +57,9 @@ pub(super) fn show(view: View, arguments: &TranslatorArguments, renderer: Render
                     pleach_spec::attribute::Places::find(&spec.attribution, &plan.syntax.tree);
                 visits::show(&places.tree, &plan.evaluation)
             }
+            (View::Parser, _) => {
+                pleach_codegen::describe_parser(spec, &*spec.plan_syntax(diagnostics)?)
+            }
             (View::States, _) => spec.show_states(diagnostics)?,
             (_, Algorithm::Peg | Algorithm::Ll) => show_top_down(view, spec, diagnostics)?,
             (_, Algorithm::Lr | Algorithm::Glr) => show_bottom_up(view, spec, diagnostics)?,

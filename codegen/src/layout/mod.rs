@@ -19,6 +19,8 @@ pub(crate) use storage::{Storage, value_borrows, value_size};
 /// a marker is a `pf::Span`. Every symbol's type is `Copy`.
 pub(crate) struct Layout<'a> {
     pub(crate) tree: &'a TreeGrammar,
+    /// Whether the types have only the traits and methods that generated code calls.
+    pub(crate) is_lean: bool,
     /// The further symbols that an evaluator sees, which have no types of their own.
     places: Option<&'a Places>,
     symbols: IndexVec<SymbolId, SymbolNames>,
@@ -55,6 +57,7 @@ impl<'a> Layout<'a> {
             .collect();
         let mut layout = Layout {
             tree,
+            is_lean: false,
             places: None,
             symbols,
             productions: index_vec![ProductionNames::default(); tree.productions.len()],
@@ -195,6 +198,20 @@ impl<'a> Layout<'a> {
         self.decisions.allocated[production].then(name)
     }
 
+    /// Whether the production's struct is known to be `Copy`, and so can lie in the shared pool.
+    pub(crate) fn is_copy(&self, production: ProductionId) -> bool {
+        let mut fields = self.tree.productions[production].fields.iter().enumerate();
+        fields.all(|(index, it)| it.count == Count::Many || self.holds_copies(production, index))
+    }
+
+    /// Whether the elements of a field are known to be `Copy`.
+    pub(crate) fn holds_copies(&self, production: ProductionId, field: usize) -> bool {
+        match &self.tree.productions[production].fields[field].kind {
+            FieldKind::Token { value, .. } => value_size(value).is_some(),
+            FieldKind::Node(_) | FieldKind::Marker => true,
+        }
+    }
+
     /// The fields of `Arenas` that hold lists, each with a field of the tree that it serves.
     pub(crate) fn list_arenas(&self) -> impl Iterator<Item = &(String, ProductionId, usize)> {
         self.list_arenas.values()
@@ -238,6 +255,7 @@ impl<'a> Layout<'a> {
         let mut node =
             format!("tree::{} {{ {} }}", self.struct_path(production), values.join(", "));
         if let Some(arena) = self.arena(production) {
+            let arena = if self.is_copy(production) { "pool" } else { &arena };
             node = format!("{arenas}.{arena}.alloc({node})");
         }
         match self.variant(production) {
@@ -257,6 +275,7 @@ impl<'a> Layout<'a> {
         items: &str,
     ) -> String {
         let (arena, ..) = &self.list_arenas[&self.element_type(production, field)];
+        let arena = if self.holds_copies(production, field) { "pool" } else { arena };
         format!("{arenas}.{arena}.alloc_extend({items})")
     }
 }

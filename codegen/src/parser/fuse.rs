@@ -58,12 +58,9 @@ struct Fuser<'a> {
     reduced: IndexSet<NonterminalId>,
 }
 
-/// The table, unless the parser is too large for one or may have to follow several readings.
+/// The table of a parser without conflicts and unordered groups, unless it is too large for one.
 pub(super) fn fuse(bnf: &Bnf, tables: &Tables) -> Option<Table> {
-    if !tables.splits.is_empty() || tables.states.len() * bnf.terminals.len() > MOST_CELLS {
-        return None;
-    }
-    if tables.has_unordered_groups() {
+    if tables.states.len() * bnf.terminals.len() > MOST_CELLS {
         return None;
     }
     [true, false].into_iter().find_map(|skips_chains| {

@@ -1,17 +1,29 @@
 //! Writes the function that builds the values of one production.
 
+use std::ops::Range;
+
 use pleach_spec::bnf::{Bnf, Build, Element, Production, Symbol, ValueType};
 use pleach_spec::tree::{self, Count, FieldKind};
 
 use super::stacks::Stacks;
 use crate::Layout;
 
-/// The body of a reduction.
+/// What calls a reduction, and so what it knows of its phrase.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Caller {
+    /// The parser's own loop, which passes `phrase`.
+    OwnLoop,
+    /// The framework's driver, which passes `ended`.
+    Driver,
+}
+
+/// The body of a reduction, which has `builder` at hand.
 pub(super) struct Reduction<'a, 'b> {
     bnf: &'a Bnf,
     layout: &'a Layout<'a>,
     stacks: &'b mut Stacks<'a>,
     production: &'b Production,
+    caller: Caller,
     pub(super) lines: Vec<String>,
     pub(super) uses_phrase: bool,
     /// The values of the right-hand side that it reads.
@@ -25,6 +37,7 @@ impl<'a, 'b> Reduction<'a, 'b> {
         layout: &'a Layout<'a>,
         stacks: &'b mut Stacks<'a>,
         production: &'b Production,
+        caller: Caller,
     ) -> Self {
         let (lines, taken) = Default::default();
         let mut reduction = Reduction {
@@ -32,6 +45,7 @@ impl<'a, 'b> Reduction<'a, 'b> {
             layout,
             stacks,
             production,
+            caller,
             lines,
             uses_phrase: false,
             taken,
@@ -58,7 +72,6 @@ impl<'a, 'b> Reduction<'a, 'b> {
         let outputs = outputs.skip(kept);
         let mut pushes = Vec::new();
         for (index, (build, ty)) in outputs.enumerate() {
-            let stack = self.stack(ty);
             if let Build::List(parts) = build
                 && let [list, element] = &parts[..]
                 && index == 0
@@ -67,34 +80,30 @@ impl<'a, 'b> Reduction<'a, 'b> {
             {
                 kept += 1;
                 let element = self.value(element, &ty.element, None);
-                pushes.push(format!("{stack}.top().push_back({element});"));
+                let lists = self.stacks.field(&ty.element, Count::Many);
+                pushes.push(format!("builder.{lists}.open.top().push_back({element});"));
             } else if (self.count(build), ty.count) == (Count::Optional, Count::One) {
                 let member = self.value(build, &ty.element, None);
-                pushes.push(format!(
-                    "{stack}.push({member}.expect(\"a missing member is invented\"));"
-                ));
+                let member = format!("{member}.expect(\"a missing member is invented\")");
+                pushes.push(self.stacks.push(&ty.element, ty.count, &member));
             } else {
-                pushes.push(format!("{stack}.push({});", self.value(build, &ty.element, None)));
+                let value = self.value(build, &ty.element, None);
+                pushes.push(self.stacks.push(&ty.element, ty.count, &value));
             }
         }
         let mut lines = Vec::new();
         for (take, ty) in inputs[kept..].iter().rev() {
-            let stack = self.stack(ty);
+            let pop = self.stacks.pop(&ty.element, ty.count);
             lines.push(match *take {
                 Build::Take { position, value } if self.taken.contains(&(position, value)) => {
-                    format!("let {} = {stack}.pop();", part_name(position, value))
+                    format!("let {} = {pop};", part_name(position, value))
                 }
-                _ => format!("{stack}.pop();"),
+                _ => format!("{pop};"),
             });
         }
         lines.append(&mut self.lines);
         lines.append(&mut pushes);
         self.lines = lines;
-    }
-
-    fn stack(&mut self, ty: &ValueType) -> String {
-        let open = if ty.count == Count::Many { ".open" } else { "" };
-        format!("self.{}{open}", self.stacks.field(&ty.element, ty.count))
     }
 
     /// The type of a value of a nonterminal on the right-hand side.
@@ -123,7 +132,20 @@ impl<'a, 'b> Reduction<'a, 'b> {
 
     fn phrase(&mut self, call: &str) -> String {
         self.uses_phrase = true;
-        format!("phrase.{call}")
+        match self.caller {
+            Caller::OwnLoop => format!("phrase.{call}"),
+            Caller::Driver => format!("ended.phrase.{call}"),
+        }
+    }
+
+    /// An expression for the span of the symbols at `places`.
+    fn span_of(&mut self, places: &Range<usize>) -> String {
+        if self.caller == Caller::Driver && *places == (0..self.production.rhs.len()) {
+            self.uses_phrase = true;
+            return "ended.span".to_owned();
+        }
+        let span = self.phrase(&format!("span({places:?})"));
+        self.bind("span", &span)
     }
 
     /// An expression for `build`, which holds `element`s and lies `within` a node's span.
@@ -152,20 +174,22 @@ impl<'a, 'b> Reduction<'a, 'b> {
             Build::Node { production, ref fields, ref covers } => {
                 let mut span = String::new();
                 if !self.layout.tree.productions[production].spans_its_child {
-                    span = self.phrase(&format!("span({covers:?})"));
-                    span = self.bind("span", &span);
+                    span = self.span_of(covers);
                 }
                 let fields = fields.iter().enumerate();
                 let fields: Vec<_> =
                     fields.map(|(at, it)| self.field(production, at, it, &span)).collect();
-                self.bind("node", &self.layout.construct(production, "self.arenas", &span, &fields))
+                self.bind(
+                    "node",
+                    &self.layout.construct(production, "builder.arenas", &span, &fields),
+                )
             }
         }
     }
 
     fn span(&mut self, within: Option<&str>) -> String {
-        let whole = format!("span(0..{})", self.production.rhs.len());
-        within.map_or_else(|| self.phrase(&whole), str::to_owned)
+        let whole = 0..self.production.rhs.len();
+        within.map_or_else(|| self.span_of(&whole), str::to_owned)
     }
 
     /// An expression for a field of the node at `span`. Its lists go into the arena here.
@@ -191,15 +215,15 @@ impl<'a, 'b> Reduction<'a, 'b> {
             }
             _ => {
                 let list = self.value(build, &element, Some(span));
-                format!("self.{}.drain({list})", self.stacks.field(&element, Count::Many))
+                format!("builder.{}.drain({list})", self.stacks.field(&element, Count::Many))
             }
         };
-        self.bind("slice", &self.layout.construct_list(node, place, "self.arenas", &items))
+        self.bind("slice", &self.layout.construct_list(node, place, "builder.arenas", &items))
     }
 
     /// A list of all the elements of `parts`. It grows at both ends of the first that is a list.
     fn list(&mut self, parts: &[Build], element: &Element, within: Option<&str>) -> String {
-        let lists = format!("self.{}", self.stacks.field(element, Count::Many));
+        let lists = format!("builder.{}", self.stacks.field(element, Count::Many));
         let parts = parts.iter().filter(|part| **part != Build::None);
         let mut before: Vec<_> =
             parts.map(|it| (self.count(it), self.value(it, element, within))).collect();

@@ -1,13 +1,9 @@
 //! Writes a parser's tables as Rust data.
 
-use std::fmt::Display;
-
 use pleach_framework::parse::Table;
 
+use crate::numbers;
 use crate::writer::Writer;
-
-/// How long a line of numbers may get.
-const WIDTH: usize = 84;
 
 /// Writes `table` as the static `TABLE`.
 pub(super) fn write(table: &Table<'_>, out: &mut Writer) {
@@ -15,8 +11,8 @@ pub(super) fn write(table: &Table<'_>, out: &mut Writer) {
     out.line(format!("terminals: {},", table.terminals));
     for (name, matrix) in [("actions", table.actions), ("gotos", table.gotos)] {
         out.open(format!("{name}: pf::parse::Sparse {{"));
-        write_numbers(out, "rows: &[", matrix.rows, "],");
-        write_numbers(out, "cells: &[", matrix.cells, "],");
+        numbers::write(out, "rows: &", matrix.rows, ",");
+        numbers::write(out, "cells: &", matrix.cells, ",");
         out.close("},");
     }
     let arrays = [
@@ -27,30 +23,9 @@ pub(super) fn write(table: &Table<'_>, out: &mut Writer) {
         ("item_starts", table.item_starts),
         ("items", table.items),
     ];
-    for (name, numbers) in arrays {
-        write_numbers(out, &format!("{name}: &["), numbers, "],");
+    for (name, array) in arrays {
+        numbers::write(out, &format!("{name}: &"), array, ",");
     }
     out.line(format!("names: {:?},", table.names));
     out.line(format!("has_token_source: {},", table.has_token_source)).close("};");
-}
-
-/// Writes `numbers` in lines between `opening` and `closing`.
-pub(super) fn write_numbers(
-    out: &mut Writer,
-    opening: &str,
-    numbers: &[impl Display],
-    closing: &str,
-) {
-    out.open(opening);
-    let mut line = String::new();
-    for number in numbers {
-        if line.len() > WIDTH {
-            out.line(std::mem::take(&mut line).trim_end());
-        }
-        line += &format!("{number}, ");
-    }
-    if !line.is_empty() {
-        out.line(line.trim_end());
-    }
-    out.close(closing);
 }

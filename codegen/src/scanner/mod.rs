@@ -11,21 +11,23 @@ mod terminals;
 
 use pleach_framework::scan::extras::Extras;
 use pleach_spec::bnf::Bnf;
-use pleach_spec::model::{Lexicon, Spec};
+use pleach_spec::model::Lexicon;
 use pleach_spec::plan::scanner::Scanner;
 
+use crate::supplied::Supplied;
 use crate::writer::{GeneratedFile, Writer};
 use terminals::Names;
 
-pub(crate) fn generate(spec: &Spec, engine: &pleach_spec::BottomUp) -> GeneratedFile {
-    generate_for(&spec.lexicon, &engine.bnf, &engine.scanner)
-}
-
-/// The scanner for the terminals of `bnf`.
-pub(crate) fn generate_for(lexicon: &Lexicon, bnf: &Bnf, scanner: &Scanner) -> GeneratedFile {
+/// The scanner for the terminals of `bnf`. Its token source goes into `supplied`, if there is one.
+pub(crate) fn generate(
+    lexicon: &Lexicon,
+    bnf: &Bnf,
+    scanner: &Scanner,
+    supplied: Option<&mut Supplied>,
+) -> GeneratedFile {
     let mut out = Writer::default();
     let names = Names::new(bnf);
-    write_front(&mut out, lexicon, scanner.extras());
+    write_front(&mut out, lexicon, scanner.extras(), supplied);
     names.write(&mut out, bnf);
     out.blank().line("/// Apart from the specification's own items, which might shadow any name.");
     out.open("mod automaton {");
@@ -41,7 +43,12 @@ pub(crate) fn generate_for(lexicon: &Lexicon, bnf: &Bnf, scanner: &Scanner) -> G
 }
 
 /// The type that the parser reads from.
-fn write_front(out: &mut Writer, lexicon: &Lexicon, extras: &Extras) {
+fn write_front(
+    out: &mut Writer,
+    lexicon: &Lexicon,
+    extras: &Extras,
+    supplied: Option<&mut Supplied>,
+) {
     let kind = if lexicon.token_source.is_some() { "Hooked" } else { "Batched" };
     let (inner, value) = match extras.refines() {
         true => (
@@ -51,6 +58,8 @@ fn write_front(out: &mut Writer, lexicon: &Lexicon, extras: &Extras) {
         false => (format!("pf::scan::{kind}<'t>"), "tokens"),
     };
     out.line("use super::*;").blank();
+    let supplied = supplied.zip(lexicon.token_source.as_ref());
+    let supplied = supplied.map(|(supplied, source)| supplied.token_source(source, out));
     out.line("/// The tokens of one text.");
     out.line(format!("pub struct Scanner<'t>({inner});")).blank();
     out.open("impl<'t> Scanner<'t> {");
@@ -61,7 +70,9 @@ fn write_front(out: &mut Writer, lexicon: &Lexicon, extras: &Extras) {
         .close("}")
         .blank();
     out.line("/// Starts at the beginning of `text`.").open("pub fn new(text: &'t str) -> Self {");
-    if let Some(source) = &lexicon.token_source {
+    if let Some(tokens) = supplied {
+        out.line(format!("let tokens = {tokens};")).line(format!("Scanner({value})"));
+    } else if let Some(source) = &lexicon.token_source {
         out.text("let source = <").code(source).line(" as ::core::default::Default>::default();");
         out.text("let tokens = pf::scan::Hooked::new(Self::cursor(text), automaton::direct, ");
         out.text_for("source", source.span()).line(");").line(format!("Scanner({value})"));

@@ -1,11 +1,10 @@
 //! Writes the scanner's tables as Rust data.
 
-use std::fmt::Display;
-
 use pleach_framework::scan::{Action, Continuation, Keyword, Mode, Rule};
 use pleach_spec::plan::scanner::Scanner;
 
 use super::terminals::Names;
+use crate::numbers::Number;
 use crate::writer::Writer;
 
 pub(super) fn write(out: &mut Writer, scanner: &Scanner, names: &Names) {
@@ -71,15 +70,6 @@ fn list(out: &mut Writer, field: &str, items: impl ExactSizeIterator<Item = Stri
     out.close("],");
 }
 
-fn numbers(out: &mut Writer, field: &str, numbers: &[impl Display]) {
-    const WIDTH: usize = 76;
-    let mut lines = vec![String::new()];
-    for number in numbers {
-        match lines.last_mut() {
-            Some(line) if line.is_empty() => *line = number.to_string(),
-            Some(line) if line.len() < WIDTH => line.push_str(&format!(", {number}")),
-            _ => lines.push(number.to_string()),
-        }
-    }
-    list(out, field, lines.into_iter());
+fn numbers(out: &mut Writer, field: &str, numbers: &[impl Number]) {
+    crate::numbers::write(out, &format!("{field}: &"), numbers, ",");
 }

@@ -70,7 +70,7 @@ pub(crate) fn generate(
     }
     table::write(parser, &mut out);
     let scanner =
-        parser.layout().map(|it| scanner::generate_for(&spec.lexicon, &it.bnf, &it.scanner));
+        parser.layout().map(|it| scanner::generate(&spec.lexicon, &it.bnf, &it.scanner, None));
     scanner.into_iter().chain([out.finish("parser.rs")]).collect()
 }
 
