@@ -1,7 +1,7 @@
-//! A whole specification, and a whole plan.
+//! A whole specification.
 //!
-//! The types of the model and of the plans have public fields, so they cannot gain any. What a
-//! reader cannot spell in them travels beside them, in the two types here.
+//! The types of the model have public fields, so they cannot gain any. What a reader cannot spell
+//! in them travels beside them, as it does beside a plan in [`Planned`](crate::Planned).
 
 use std::ops::{Deref, DerefMut};
 
@@ -70,41 +70,19 @@ impl Additions {
         !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-+".contains(c))
     }
 
+    /// Makes `formatter` part of the language's server, which then needs its crates too.
+    pub(crate) fn set_formatter(&mut self, formatter: Language) {
+        for needed in &formatter.additions.dependencies {
+            if self.dependencies.iter().all(|own| own.name.text != needed.name.text) {
+                self.dependencies.push(needed.clone());
+            }
+        }
+        self.formatter = Some(Box::new(formatter));
+    }
+
     /// Notes that the declaration at `span` is about to be added.
     pub fn declared_at(&mut self, span: Span) -> &mut Self {
         self.first_use.get_or_insert(span);
         self
     }
-}
-
-/// A [`Plan`](crate::Plan) or a [`Syntax`](crate::Syntax) of a [`Language`]. It dereferences to it.
-#[derive(Debug)]
-pub struct Planned<T> {
-    pub(crate) plan: T,
-    pub(crate) additions: PlanAdditions,
-}
-
-impl<T> Planned<T> {
-    /// What `T` has no place for.
-    #[doc(hidden)]
-    pub fn additions(&self) -> &PlanAdditions {
-        &self.additions
-    }
-}
-
-impl<T> Deref for Planned<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.plan
-    }
-}
-
-/// What the passes have found that a [`Plan`](crate::Plan) has no place for.
-#[doc(hidden)]
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct PlanAdditions {
-    /// The plan of [`Additions::formatter`].
-    pub formatter: Option<Box<Planned<crate::Plan>>>,
 }

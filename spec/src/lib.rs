@@ -23,18 +23,21 @@ pub mod map;
 pub mod model;
 pub mod plan;
 pub mod read;
+pub mod tinman;
 pub mod tree;
 
 mod diagnostics;
 mod language;
 mod pipeline;
+mod planned;
+mod reading;
 #[cfg(test)]
 #[path = "../../framework/src/seeds.rs"]
 mod seeds;
 mod sources;
 
 pub use diagnostics::{Diagnostics, suggest};
-pub use language::{Additions, Language, PlanAdditions, Planned};
-pub use pipeline::{BottomUp, Engine, Plan, Syntax, plan, plan_syntax};
-pub use plan::top_down::tinman;
+pub use language::{Additions, Language};
+pub use pipeline::{plan, plan_syntax};
+pub use planned::{BottomUp, Engine, Plan, PlanAdditions, Planned, Syntax};
 pub use sources::*;

@@ -4,51 +4,16 @@ use pleach_framework::Diagnostic;
 use pleach_framework::scan::extras::Variant;
 
 use crate::bnf::Bnf;
+use crate::lower::Silent;
+use crate::map::Mapped;
 use crate::model::{Algorithm, Spec};
 use crate::plan::{lr, scanner, top_down, touching, visits, vocabulary};
+use crate::planned::{BottomUp, Engine, Plan, PlanAdditions, Planned, Syntax};
 use crate::tree::TreeGrammar;
-use crate::{Diagnostics, Language, PlanAdditions, Planned};
+use crate::{Diagnostics, Language};
 
 /// With more faults than this, the grammar that was meant is anyone's guess.
 const MOST_GUESSES: usize = 10;
-
-/// Everything needed to generate a translator.
-#[derive(Debug)]
-pub struct Plan {
-    /// How to get from text to a tree.
-    pub syntax: Syntax,
-    /// How to evaluate the tree.
-    pub evaluation: visits::Evaluation,
-}
-
-/// Everything needed to parse.
-#[derive(Debug)]
-pub struct Syntax {
-    /// The shape of the tree.
-    pub tree: TreeGrammar,
-    /// The parser.
-    pub engine: Engine,
-}
-
-/// A planned parser.
-#[derive(Debug)]
-pub enum Engine {
-    /// LR or GLR.
-    BottomUp(Box<BottomUp>),
-    /// PEG or recursive descent.
-    TopDown(Box<top_down::Parser>),
-}
-
-/// A planned LR or GLR parser.
-#[derive(Debug)]
-pub struct BottomUp {
-    /// The grammar.
-    pub bnf: Bnf,
-    /// The scanner's automata.
-    pub scanner: scanner::Scanner,
-    /// The parse tables.
-    pub tables: lr::Tables,
-}
 
 impl Language {
     /// Checks the whole specification. There is a plan only if these passes found no error.
@@ -125,11 +90,9 @@ fn check_attributes_as_meant(spec: &Language, diagnostics: &mut Diagnostics) {
     let Some((tree, _)) = plan_parser(spec, &mut Diagnostics::forgiving()) else { return };
     let mut faults = Diagnostics::default();
     crate::attribute::lower(spec, &tree, &mut faults);
-    faults
-        .into_sorted()
-        .into_iter()
-        .filter(Diagnostic::is_error)
-        .for_each(|it| diagnostics.push(it));
+    for error in faults.into_sorted().into_iter().filter(Diagnostic::is_error) {
+        diagnostics.push(error);
+    }
 }
 
 fn plan_parser(
@@ -159,7 +122,7 @@ struct Lowered {
 }
 
 fn lower_for_lr(spec: &Language, diagnostics: &mut Diagnostics) -> Option<Lowered> {
-    let (tree, mut bnf, groups) = crate::map::lower_and_map_with_groups(spec, diagnostics)?;
+    let Mapped { tree, mut bnf, groups } = Mapped::of(spec, &Silent::default(), diagnostics)?;
     let surroundings = &spec.additions.surroundings;
     let own = surroundings.layout.iter().flat_map(|layout| &layout.own_tokens);
     for terminal in bnf.terminals.iter_mut().filter(|it| own.clone().any(|name| *name == it.name)) {
@@ -168,9 +131,10 @@ fn lower_for_lr(spec: &Language, diagnostics: &mut Diagnostics) -> Option<Lowere
     }
     let words = vocabulary::resolve(&spec.additions.vocabulary, spec, &bnf, diagnostics);
     let names: Vec<_> = words.contextual.iter().map(|keyword| keyword.name).collect();
-    let variants = match surroundings.has_touching {
-        true => touching::resolve(&mut bnf, &names, diagnostics),
-        false => Vec::new(),
+    let variants = if surroundings.has_touching {
+        touching::resolve(&mut bnf, &names, diagnostics)
+    } else {
+        Vec::new()
     };
     let remarks = lr::Remarks { words, groups, stand_ins: touching::stand_ins(&variants) };
     Some(Lowered { tree, bnf, variants, remarks })

@@ -4,15 +4,7 @@
 
 use std::ops::Range;
 
-/// The words that start a declaration.
-#[rustfmt::skip]
-pub(super) const KEYWORDS: &[&str] = &[
-    "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
-    "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "remove", "replace",
-    "contextual", "describe", "dependency",
-    "extension", "formatter", "option", "layout", "keep_comments", "line_markers",
-];
+use pleach_spec::read::DECLARATIONS;
 
 /// A place in a file.
 pub(super) struct Site<'a> {
@@ -65,7 +57,7 @@ impl<'a> Site<'a> {
 
     /// The word that starts the declaration; none for a grammar rule.
     pub(super) fn keyword(&self) -> Option<&'a str> {
-        let first = self.before.first().filter(|first| KEYWORDS.contains(first));
+        let first = self.before.first().filter(|first| DECLARATIONS.contains(first));
         first.copied().filter(|_| self.before.get(1) != Some(&":"))
     }
 
@@ -146,7 +138,9 @@ impl<'a> Site<'a> {
     fn push(&mut self, token: &'a str, may_start_declaration: bool) {
         // The declaration before may lack its end.
         let starts_block = matches!(token, "rule" | "symbol" | "role");
-        if may_start_declaration && (starts_block || self.depth == 0 && KEYWORDS.contains(&token)) {
+        if may_start_declaration
+            && (starts_block || self.depth == 0 && DECLARATIONS.contains(&token))
+        {
             (self.before, self.depth) = (Vec::new(), 0);
         }
         match token {

@@ -4,7 +4,9 @@ use pleach_framework::Span;
 use pleach_spec::model::StatementKind;
 
 use super::entities::{Entity, Kind, Outline};
-use super::site::{KEYWORDS, Medium, Site, is_word};
+use pleach_spec::read::DECLARATIONS;
+
+use super::site::{Medium, Site, is_word};
 use super::subjects::Subjects;
 
 /// How many steps of `a.b.c` are followed.
@@ -105,7 +107,8 @@ impl<'a> Outline<'a> {
             (_, [path @ .., "."]) => self.members(site, path, MAX_STEPS),
             (Some(_), [.., "is" | ","]) if statement.contains(&"is") => self.roles().collect(),
             (_, []) => {
-                let keywords = KEYWORDS.iter().map(|it| Entity::built_in(Kind::Keyword, it, ""));
+                let keywords =
+                    DECLARATIONS.iter().map(|it| Entity::built_in(Kind::Keyword, it, ""));
                 self.nonterminals()
                     .chain(keywords.filter(|_| !site.after.starts_with(':')))
                     .collect()

@@ -3,11 +3,7 @@
 use std::collections::HashSet;
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
-
-const KEYWORDS: &str = "abstract as async await become box break const continue do dyn else enum \
-    extern false final fn for gen if impl in let loop macro match mod move mut override priv pub \
-    ref return static struct trait true try type typeof unsafe unsized use virtual where while \
-    yield";
+use pleach_spec::model::RUST_KEYWORDS;
 
 /// The keywords that cannot be raw identifiers.
 const PATH_KEYWORDS: [&str; 4] = ["self", "Self", "super", "crate"];
@@ -75,7 +71,8 @@ pub(crate) fn snake(name: &str) -> String {
 
 /// `name` as an identifier that can stand alone.
 pub(crate) fn raw(name: String) -> String {
-    if KEYWORDS.split(' ').any(|keyword| keyword == name) { format!("r#{name}") } else { name }
+    let can_be_raw = !PATH_KEYWORDS.contains(&name.as_str());
+    if can_be_raw && RUST_KEYWORDS.contains(&name.as_str()) { format!("r#{name}") } else { name }
 }
 
 /// Whether the character is a letter or a digit that rustc takes without a remark.

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use pleach_spec::model::top_down::Function;
 use pleach_spec::model::{Code, Name};
 use pleach_spec::plan::top_down::Start;
-use pleach_spec::plan::top_down::script::{Branch, Script, Step};
+use pleach_spec::plan::top_down::script::{Branch, Instruction, Script};
 
 use super::in_comment;
 use crate::layout::{Namespace, raw, snake};
@@ -130,21 +130,25 @@ fn identifier(variable: &Name) -> String {
 
 /// Adds the variables that `steps` assign without the user's Rust having declared them.
 fn undeclared<'a>(
-    steps: &'a [Step],
+    steps: &'a [Instruction],
     mut declared: Declared,
     found: &mut IndexMap<String, &'a Name>,
 ) {
     for step in steps {
-        let (variable, inner): (Option<&Name>, Vec<&[Step]>) = match step {
-            Step::Pass(_) => continue,
-            Step::Line(line) => {
+        let (variable, inner): (Option<&Name>, Vec<&[Instruction]>) = match step {
+            Instruction::Pass(_) => continue,
+            Instruction::Line(line) => {
                 note_declarations(line, &mut declared);
                 continue;
             }
-            Step::Call { variable, .. } => (variable.as_ref(), Vec::new()),
-            Step::Capture(variable, steps) => (Some(variable), vec![steps]),
-            Step::Choice(branches) => (None, branches.iter().map(|it| &it.steps[..]).collect()),
-            Step::Option(branch) | Step::Repeat { branch, .. } => (None, vec![&branch.steps]),
+            Instruction::Call { variable, .. } => (variable.as_ref(), Vec::new()),
+            Instruction::Capture(variable, steps) => (Some(variable), vec![steps]),
+            Instruction::Choice(branches) => {
+                (None, branches.iter().map(|it| &it.steps[..]).collect())
+            }
+            Instruction::Option(branch) | Instruction::Repeat { branch, .. } => {
+                (None, vec![&branch.steps])
+            }
         };
         inner.into_iter().for_each(|steps| undeclared(steps, declared.clone(), found));
         if let Some(variable) = variable.filter(|it| !declared.contains_key(&identifier(it))) {
@@ -187,20 +191,20 @@ impl Body<'_> {
         }
     }
 
-    fn block(&mut self, steps: &[Step]) {
+    fn block(&mut self, steps: &[Instruction]) {
         let outer = self.declared.clone();
         steps.iter().for_each(|step| pleach_framework::stack::deeper(|| self.step(step)));
         self.declared = outer;
     }
 
-    fn step(&mut self, step: &Step) {
+    fn step(&mut self, step: &Instruction) {
         match step {
-            Step::Pass(expr) => _ = self.out.line(format!("self.input.pass({expr});")),
-            Step::Line(line) => {
+            Instruction::Pass(expr) => _ = self.out.line(format!("self.input.pass({expr});")),
+            Instruction::Line(line) => {
                 note_declarations(line, &mut self.declared);
                 self.out.code(line).line("");
             }
-            Step::Call { function, variable, arguments, span } => {
+            Instruction::Call { function, variable, arguments, span } => {
                 if let Some(variable) = variable {
                     self.out.text_for(raw(identifier(variable)), variable.span).text(" = ");
                 }
@@ -211,7 +215,7 @@ impl Body<'_> {
                 }
                 self.out.line("));");
             }
-            Step::Capture(variable, steps) => {
+            Instruction::Capture(variable, steps) => {
                 let (name, start) =
                     (identifier(variable), format!("__start_{}", variable.span.start));
                 self.out.line(format!("let {start} = self.input.offset();"));
@@ -222,18 +226,18 @@ impl Body<'_> {
                     format!("{} = self.input.since({start}).{conversion}();", raw(name));
                 self.out.text_for(assignment, variable.span).line("");
             }
-            Step::Choice(branches) => self.choice(branches, false),
-            Step::Option(branch) => {
+            Instruction::Choice(branches) => self.choice(branches, false),
+            Instruction::Option(branch) => {
                 self.out.open(format!("if self.input.sees({}) {{", branch.test));
                 self.block(&branch.steps);
                 self.out.close("}");
             }
-            Step::Repeat { branch, is_required: false } => {
+            Instruction::Repeat { branch, is_required: false } => {
                 self.out.open(format!("while self.input.sees_more({}) {{", branch.test));
                 self.block(&branch.steps);
                 self.out.close("}");
             }
-            Step::Repeat { branch, is_required: true } => {
+            Instruction::Repeat { branch, is_required: true } => {
                 self.out.open("loop {");
                 self.block(&branch.steps);
                 self.out.line(format!("if !self.input.sees_more({}) {{ break; }}", branch.test));

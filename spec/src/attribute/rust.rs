@@ -8,18 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use syn::parse::Parser;
 
 use super::ownership::Ownership;
-use crate::model::Code;
+use crate::model::{Code, RUST_KEYWORDS};
 
 /// Parsing and walking recurse, at worst once for each token and with over 20 KB in a debug build.
 const MAX_TOKENS: usize = 5_000;
-
-const KEYWORDS: &[&str] = &[
-    "Self", "abstract", "as", "async", "await", "become", "box", "break", "const", "continue",
-    "crate", "do", "dyn", "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if",
-    "impl", "in", "let", "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub",
-    "ref", "return", "self", "static", "struct", "super", "trait", "true", "try", "type", "typeof",
-    "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
-];
 
 /// `name` with every character that an identifier cannot hold replaced by `_`.
 pub fn plain_identifier(name: &str) -> String {
@@ -32,7 +24,7 @@ pub fn identifier(name: &str) -> String {
     let name = plain_identifier(name);
     match name.as_str() {
         "self" | "Self" | "super" | "crate" | "_" | "" => name + "_",
-        _ if KEYWORDS.contains(&name.as_str()) => format!("r#{name}"),
+        _ if RUST_KEYWORDS.contains(&name.as_str()) => format!("r#{name}"),
         _ if !name.starts_with(|c| c == '_' || unicode_ident::is_xid_start(c)) => {
             format!("_{name}")
         }
@@ -114,7 +106,7 @@ pub(super) fn parse<P: Parser>(
             let TokenTree::Ident(ident) = token else { continue };
             let range = ident.span().byte_range();
             let word = &code.text()[range.clone()];
-            if KEYWORDS.contains(&word)
+            if RUST_KEYWORDS.contains(&word)
                 && (is_dot(tokens, index.wrapping_sub(1))
                     || word != "self" && ends_operand(word, tokens, index + 1) && is_name(word))
             {

@@ -7,7 +7,7 @@ use pleach_framework::Span;
 use pleach_framework::parse::{self, Converter, List, Lists, Phrase};
 use pleach_framework::scan::Tokens;
 
-use super::{Parsed, Tree, Value};
+use super::tree::{Parsed, Tree, Value};
 use crate::BottomUp;
 use crate::bnf::{Bnf, Build, ProductionId, Symbol, Terminal};
 use crate::model::TokenValue;

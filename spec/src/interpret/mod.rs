@@ -2,30 +2,18 @@
 
 mod bottom_up;
 mod print;
+pub(crate) mod top_down;
 mod tree;
 
 use std::io;
 
-use pleach_framework::{Comments, Diagnostic, Pieces, Source, Span};
+use pleach_framework::{Comments, Diagnostic, Pieces, Source};
 
 use crate::model::Spec;
 use crate::{Engine, Plan, PlanAdditions, Planned, Syntax};
 pub use bottom_up::parse_tokens;
 pub use print::{Format, Printer};
-pub use tree::{Node, NodeId, Tree, Value, Values};
-
-/// The result of parsing one source text.
-#[derive(Clone, Debug, Default)]
-pub struct Parsed {
-    /// The nodes.
-    pub tree: Tree,
-    /// The root, if there is a tree. A bottom-up parser yields one in spite of syntax errors.
-    pub root: Option<NodeId>,
-    /// Lexical and syntax errors, sorted by position.
-    pub diagnostics: Vec<Diagnostic>,
-    /// Where error repair changed the text, in ascending order.
-    pub repairs: Vec<Span>,
-}
+pub use tree::{Node, NodeId, Parsed, Tree, Value, Values};
 
 impl Syntax {
     /// The comments of `source`.

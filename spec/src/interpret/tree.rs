@@ -1,7 +1,7 @@
 //! A tree of any grammar, stored flat so that no depth can overflow the stack.
 
 use index_vec::IndexVec;
-use pleach_framework::Span;
+use pleach_framework::{Diagnostic, Span};
 
 use crate::tree::ProductionId;
 
@@ -82,4 +82,17 @@ impl Tree {
     pub fn values(&self, row: Values) -> &[Value] {
         &self.values[row.start..row.end]
     }
+}
+
+/// The result of parsing one source text.
+#[derive(Clone, Debug, Default)]
+pub struct Parsed {
+    /// The nodes.
+    pub tree: Tree,
+    /// The root, if there is a tree. A bottom-up parser yields one in spite of syntax errors.
+    pub root: Option<NodeId>,
+    /// Lexical and syntax errors, sorted by position.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Where error repair changed the text, in ascending order.
+    pub repairs: Vec<Span>,
 }

@@ -2,69 +2,70 @@
 
 use pleach_framework::Span;
 
-use super::expand::{Expander, ITSELF, Recipe, Sequence, Step};
-use crate::bnf::{self, Build, Symbol};
-use crate::tree::{self, Count, FieldKind};
+use super::recipes::Recipe;
+use super::sequences::{ITSELF, RhsItem, Sequence};
+use crate::bnf::{self, Bnf, Build, Symbol};
+use crate::tree::{self, Count, FieldKind, TreeGrammar};
 
-impl Expander<'_> {
-    /// The production for `sequence` that yields the `wanted` values.
-    pub(super) fn production(
-        &self,
-        recipe: &Recipe,
-        sequence: &Sequence,
-        wanted: &[(usize, Count)],
-        span: Span,
-    ) -> bnf::Production {
-        let mut rhs = Vec::new();
-        let mut pieces = vec![Vec::new(); recipe.values.len()];
-        for step in &sequence.steps {
-            let position = rhs.len();
-            match step {
-                Step::Marker(slot) => {
-                    if let Some(route) = &recipe.routes[*slot] {
-                        pieces[route.value].push((Build::Marker(position), Count::One));
-                    }
+/// The production for `sequence` that yields the `wanted` values.
+pub(super) fn production(
+    tree: &TreeGrammar,
+    grammar: &Bnf,
+    recipe: &Recipe,
+    sequence: &Sequence,
+    wanted: &[(usize, Count)],
+    span: Span,
+) -> bnf::Production {
+    let mut rhs = Vec::new();
+    let mut pieces = vec![Vec::new(); recipe.values.len()];
+    for step in &sequence.steps {
+        let position = rhs.len();
+        match step {
+            RhsItem::Marker(slot) => {
+                if let Some(route) = &recipe.routes[*slot] {
+                    pieces[route.value].push((Build::Marker(position), Count::One));
                 }
-                Step::Leaf(symbol, slot) => {
-                    rhs.push(*symbol);
-                    if let Some(route) = slot.and_then(|slot| recipe.routes[slot].as_ref()) {
-                        let count = if route.list.is_some() { Count::Many } else { Count::One };
-                        pieces[route.value].push((self.wrapped(position, &route.wraps), count));
-                    }
+            }
+            RhsItem::Leaf(symbol, slot) => {
+                rhs.push(*symbol);
+                if let Some(route) = slot.and_then(|slot| recipe.routes[slot].as_ref()) {
+                    let count = if route.list.is_some() { Count::Many } else { Count::One };
+                    pieces[route.value].push((wrapped(tree, position, &route.wraps), count));
                 }
-                Step::Helper(helper, yields) => {
-                    rhs.push(Symbol::Nonterminal(*helper));
-                    for (value, &(target, count)) in yields.iter().enumerate() {
-                        pieces[target].push((Build::Take { position, value }, count));
-                    }
+            }
+            RhsItem::Helper(helper, yields) => {
+                rhs.push(Symbol::Nonterminal(*helper));
+                for (value, &(target, count)) in yields.iter().enumerate() {
+                    pieces[target].push((Build::Take { position, value }, count));
                 }
             }
         }
-        let builds = (wanted.iter())
-            .map(|&(value, count)| gather(std::mem::take(&mut pieces[value]), count))
-            .collect();
-        let last = rhs.iter().rev().find_map(|symbol| match symbol {
-            Symbol::Terminal(terminal) => self.bnf.terminals[*terminal].precedence,
-            Symbol::Nonterminal(_) => None,
-        });
-        let (precedence, preferences) =
-            (sequence.precedence.or(last), sequence.preferences.clone());
-        bnf::Production { lhs: ITSELF, rhs, builds, precedence, preferences, span }
     }
+    let builds = (wanted.iter())
+        .map(|&(value, count)| gather(std::mem::take(&mut pieces[value]), count))
+        .collect();
+    let last = rhs.iter().rev().find_map(|symbol| match symbol {
+        Symbol::Terminal(terminal) => grammar.terminals[*terminal].precedence,
+        Symbol::Nonterminal(_) => None,
+    });
+    let (precedence, preferences) = (sequence.precedence.or(last), sequence.preferences.clone());
+    bnf::Production { lhs: ITSELF, rhs, builds, precedence, preferences, span }
+}
 
-    /// The value at `position`, inside a node of each chain production in `wraps`.
-    fn wrapped(&self, position: usize, wraps: &[tree::ProductionId]) -> Build {
-        wraps.iter().fold(Build::Take { position, value: 0 }, |child, &production| {
-            let mut child = Some(child);
-            let fields = (self.tree.productions[production].fields.iter())
-                .map(|field| match child.take_if(|_| field.kind != FieldKind::Marker) {
-                    Some(child) => child,
-                    None => Build::Marker(position + usize::from(child.is_none())),
-                })
-                .collect();
-            Build::Node { production, fields, covers: position..position + 1 }
-        })
-    }
+/// The value at `position`, inside a node of each chain production in `wraps`.
+fn wrapped(tree: &TreeGrammar, position: usize, wraps: &[tree::ProductionId]) -> Build {
+    wraps.iter().fold(Build::Take { position, value: 0 }, |child, &production| {
+        let mut child = Some(child);
+        let fields = (tree.productions[production].fields.iter())
+            .map(|field| match child.take_if(|_| field.kind != FieldKind::Marker) {
+                Some(child) => child,
+                // A marker stands before the child until that is taken, and then after it.
+                None if child.is_some() => Build::Marker(position),
+                None => Build::Marker(position + 1),
+            })
+            .collect();
+        Build::Node { production, fields, covers: position..position + 1 }
+    })
 }
 
 /// `build`, with all markers in one place, so that they never tell two productions apart.

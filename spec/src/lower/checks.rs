@@ -6,9 +6,10 @@ use petgraph::graphmap::DiGraphMap;
 use pleach_framework::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Leaf, Part, Resolved, RuleId, each_leaf};
+use super::names::RuleId;
+use super::resolved::{Leaf, Part, Resolved, each_leaf};
 use crate::Diagnostics;
-use crate::model::{self, AbstractRhs, Algorithm, Item, Spec, Term};
+use crate::model::{self, AbstractRhs, Algorithm, Item, Spec, Term, text};
 
 /// How deep groups and repetitions may nest. Later steps recurse on this depth.
 const DEEPEST: usize = 256;
@@ -209,8 +210,8 @@ fn literals_of<'g>(grammar: &'g Resolved, rule: RuleId) -> IndexSet<&'g str> {
 
 fn still_scanned(literals: &IndexSet<&str>) -> String {
     const MOST_SHOWN: usize = 6;
-    let shown = literals.iter().take(MOST_SHOWN).map(|literal| super::text::quote(literal));
-    let mut list = super::text::join(shown, ", ");
+    let shown = literals.iter().take(MOST_SHOWN).map(|literal| text::quote(literal));
+    let mut list = text::join(shown, ", ");
     if literals.len() > MOST_SHOWN {
         list += &format!(" and {} more", literals.len() - MOST_SHOWN);
     }

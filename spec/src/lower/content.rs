@@ -3,8 +3,8 @@
 use heck::ToUpperCamelCase;
 use indexmap::IndexSet;
 
-use super::text::{self, Detail};
-use super::{Kind, Names};
+use super::names::{Kind, Names};
+use crate::model::text::{self, Detail};
 use crate::model::{Alternative, Item, Name, Term, TokenValue};
 
 /// The fields that an item would add to its production.

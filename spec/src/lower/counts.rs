@@ -1,6 +1,6 @@
 //! How many values of each kind a right-hand side gathers.
 
-use super::Part;
+use super::resolved::Part;
 use crate::tree::Count;
 
 /// The values that `parts` gather, from left to right, and how many of each. `value_of` says to

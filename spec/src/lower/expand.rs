@@ -8,109 +8,57 @@ use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builds::without_marker_places;
-use super::counts::occurrences;
-use super::{Branch, FormId, Group, Leaf, Part, Resolved, RuleId, each_leaf, text};
+use super::builds::{self, without_marker_places};
+use super::recipes::{Group, Phrase, PhraseKey, Recipe};
+use super::resolved::{Branch, Leaf, Part, Resolved, each_leaf};
+use super::sequences::{ITSELF, RhsItem, Sequence, product};
+use super::spelling;
 use crate::Diagnostics;
-use crate::bnf::{
-    self, Bnf, Build, Nonterminal, NonterminalId, Precedence, Preference, Symbol, ValueType,
-};
+use crate::bnf::{self, Bnf, Build, Nonterminal, NonterminalId, Preference, Symbol, ValueType};
 use crate::model::{Algorithm, Resolution};
-use crate::tree::{self, Count, TreeGrammar};
+use crate::tree::{Count, TreeGrammar};
 
 /// How many plain productions one sequence is multiplied into before the rest gets a helper.
 const MOST_PRODUCTS: usize = 16;
 /// How many options and choices one production may hold. The helpers' values grow as its square.
 const MOST_CHOICES: usize = 500;
 
-/// A rule, and the list whose elements it yields if it does not yield a node.
-pub(crate) type PhraseKey = (RuleId, Option<tree::ProductionId>);
-
-/// A nonterminal to be.
-pub(crate) struct Phrase {
-    pub(crate) yields: ValueType,
-    pub(crate) recipes: Vec<Recipe>,
+/// Helpers that agree in this are one, or the parser would have to choose between them.
+#[derive(PartialEq, Eq, Hash)]
+struct HelperKey {
+    productions: Vec<ProductionKey>,
+    /// Its name, if that says more than its productions do.
+    name: Option<String>,
 }
 
-/// What a form builds.
-pub(crate) struct Recipe {
-    pub(crate) form: FormId,
-    /// The node that is made of the values; without one, the only value is passed on.
-    pub(crate) production: Option<tree::ProductionId>,
-    pub(crate) values: Vec<ValueType>,
-    /// Where each slot goes, if it is kept.
-    pub(crate) routes: Vec<Option<Route>>,
+/// A production without its places in the specification.
+#[derive(PartialEq, Eq, Hash)]
+struct ProductionKey {
+    rhs: Vec<Symbol>,
+    builds: Vec<Build>,
+    level: Option<u32>,
+    preferences: Vec<Preference>,
 }
 
-/// How a slot adds to a value.
-#[derive(Clone)]
-pub(crate) struct Route {
-    pub(crate) value: usize,
-    /// The chain productions that are put around each of its elements, innermost first.
-    pub(crate) wraps: Vec<tree::ProductionId>,
-    /// The list that it yields elements of, if it is no element itself.
-    pub(crate) list: Option<tree::ProductionId>,
-}
-
-/// One place of a plain right-hand side, or a marker between two.
-#[derive(Clone, PartialEq)]
-pub(super) enum Step {
-    Leaf(Symbol, Option<usize>),
-    Marker(usize),
-    /// A helper, and the values of the recipe that it yields.
-    Helper(NonterminalId, Vec<(usize, Count)>),
-}
-
-/// A plain right-hand side.
-#[derive(Clone, Default, PartialEq)]
-pub(super) struct Sequence {
-    pub(super) steps: Vec<Step>,
-    pub(super) precedence: Option<Precedence>,
-    pub(super) preferences: Vec<(Preference, Span)>,
-}
-
-impl Sequence {
-    pub(super) fn of(step: Step) -> Self {
-        Sequence { steps: vec![step], ..Sequence::default() }
-    }
-
-    fn append(&mut self, other: &Sequence) {
-        self.steps.extend_from_slice(&other.steps);
-        self.precedence = other.precedence.or(self.precedence);
-        self.preferences.extend_from_slice(&other.preferences);
+impl From<&bnf::Production> for ProductionKey {
+    fn from(production: &bnf::Production) -> Self {
+        ProductionKey {
+            rhs: production.rhs.clone(),
+            builds: production.builds.clone(),
+            level: production.precedence.map(|precedence| precedence.level),
+            preferences: production.preferences.iter().map(|&(preference, _)| preference).collect(),
+        }
     }
 }
-
-/// Each of `lefts` followed by each of `rights`.
-pub(super) fn product(mut lefts: Vec<Sequence>, rights: &[Sequence]) -> Vec<Sequence> {
-    if let [right] = rights {
-        lefts.iter_mut().for_each(|left| left.append(right));
-        return lefts;
-    }
-    let pairs = lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right)));
-    pairs
-        .map(|(left, right)| {
-            let mut both = left.clone();
-            both.append(right);
-            both
-        })
-        .collect()
-}
-
-/// What a helper's productions are, as far as sharing it goes.
-type HelperKey = Vec<(Vec<Symbol>, Vec<Build>, Option<u32>, Vec<Preference>)>;
-
-/// Stands for the helper under construction in its own productions.
-pub(super) const ITSELF: NonterminalId = NonterminalId::from_raw_unchecked(u32::MAX - 1);
 
 pub(super) struct Expander<'a> {
     pub(super) grammar: &'a Resolved<'a>,
-    pub(super) tree: &'a TreeGrammar,
+    tree: &'a TreeGrammar,
     phrases: &'a IndexMap<PhraseKey, Phrase>,
     pub(super) bnf: Bnf,
     literals: FxHashMap<&'a crate::model::Literal, bnf::TerminalId>,
     reached: IndexMap<PhraseKey, NonterminalId>,
-    helpers: FxHashMap<(HelperKey, Option<String>), NonterminalId>,
+    helpers: FxHashMap<HelperKey, NonterminalId>,
     pub(super) groups: Vec<Group>,
     pub(super) diagnostics: &'a mut Diagnostics,
 }
@@ -186,7 +134,8 @@ impl Expander<'_> {
         let wanted: Vec<_> = recipe.values.iter().map(|value| value.count).enumerate().collect();
         let mut productions = Vec::new();
         for sequence in self.branch(recipe, &form.body) {
-            let mut production = self.production(recipe, &sequence, &wanted, form.span);
+            let mut production =
+                builds::production(self.tree, &self.bnf, recipe, &sequence, &wanted, form.span);
             if let Some(node) = recipe.production {
                 let fields = std::mem::take(&mut production.builds);
                 let covers = 0..production.rhs.len();
@@ -292,32 +241,21 @@ impl Expander<'_> {
         if sequences.len() == 1 {
             return sequences;
         }
-        let name = text::operand(parts, &self.grammar.names);
+        let name = spelling::operand(parts, &self.grammar.names);
         let span = self.grammar.forms[recipe.form].span;
-        vec![Sequence::of(self.helper(recipe, name, Self::yields(recipe, parts), &sequences, span))]
+        vec![Sequence::of(self.helper(recipe, name, recipe.yields(parts), &sequences, span))]
     }
 
-    fn rest(&mut self, recipe: &Recipe, parts: &[Part], settings: &Sequence) -> Step {
+    fn rest(&mut self, recipe: &Recipe, parts: &[Part], settings: &Sequence) -> RhsItem {
         const MOST_SHOWN: usize = 3;
         let sequences = pleach_framework::stack::deeper(|| self.sequences(recipe, parts, settings));
         let shown: Vec<_> = parts.iter().filter(|part| !matches!(part, Part::Marker(_))).collect();
         let first: Vec<_> = shown.iter().take(MOST_SHOWN).map(|&part| part.clone()).collect();
         let more = if shown.len() > MOST_SHOWN { " …" } else { "" };
-        let name = format!("({}{more})", text::parts(&first, &self.grammar.names));
+        let name = format!("({}{more})", spelling::parts(&first, &self.grammar.names));
         let sequences = product(vec![settings.clone()], &sequences);
         let span = self.grammar.forms[recipe.form].span;
-        self.helper(recipe, name, Self::yields(recipe, parts), &sequences, span)
-    }
-
-    /// The values of `recipe` that `parts` add to.
-    pub(super) fn yields(recipe: &Recipe, parts: &[Part]) -> Vec<(usize, Count)> {
-        let mut yields = occurrences(parts, &|slot| Some(recipe.routes[slot].as_ref()?.value));
-        for (value, count) in &mut yields {
-            if recipe.values[*value].count == Count::Many {
-                *count = Count::Many;
-            }
-        }
-        yields
+        self.helper(recipe, name, recipe.yields(parts), &sequences, span)
     }
 
     fn part(&mut self, recipe: &Recipe, part: &Part) -> Vec<Sequence> {
@@ -331,9 +269,9 @@ impl Expander<'_> {
                         Symbol::Nonterminal(self.nonterminal((*rule, list)))
                     }
                 };
-                vec![Sequence::of(Step::Leaf(symbol, *slot))]
+                vec![Sequence::of(RhsItem::Leaf(symbol, *slot))]
             }
-            Part::Marker(slot) => vec![Sequence::of(Step::Marker(*slot))],
+            Part::Marker(slot) => vec![Sequence::of(RhsItem::Marker(*slot))],
             Part::Choice(branches) => {
                 branches.iter().flat_map(|branch| self.branch(recipe, branch)).collect()
             }
@@ -350,10 +288,10 @@ impl Expander<'_> {
         yields: Vec<(usize, Count)>,
         sequences: &[Sequence],
         span: Span,
-    ) -> Step {
+    ) -> RhsItem {
         // The loops of a PEG for `A{0,2}` and `A{0,3}` differ in nothing but their names.
         let name = (name, self.is_ordered());
-        Step::Helper(self.find_helper(recipe, name, &yields, sequences, span), yields)
+        RhsItem::Helper(self.find_helper(recipe, name, &yields, sequences, span), yields)
     }
 
     /// As [`Self::helper`], for one whose `name` says more than its productions do.
@@ -376,16 +314,14 @@ impl Expander<'_> {
         sequences: &[Sequence],
         span: Span,
     ) -> NonterminalId {
-        let productions: Vec<_> =
-            sequences.iter().map(|one| self.production(recipe, one, yields, span)).collect();
-        let key: HelperKey = (productions.iter())
-            .map(|production| {
-                let level = production.precedence.map(|precedence| precedence.level);
-                let preferences = production.preferences.iter().map(|one| one.0).collect();
-                (production.rhs.clone(), production.builds.clone(), level, preferences)
-            })
+        let productions: Vec<_> = sequences
+            .iter()
+            .map(|one| builds::production(self.tree, &self.bnf, recipe, one, yields, span))
             .collect();
-        let key = (key, does_name_matter.then(|| name.clone()));
+        let key = HelperKey {
+            productions: productions.iter().map(ProductionKey::from).collect(),
+            name: does_name_matter.then(|| name.clone()),
+        };
         if let Some(&known) = self.helpers.get(&key) {
             return known;
         }

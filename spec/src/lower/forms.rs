@@ -2,24 +2,25 @@
 
 use index_vec::IndexVec;
 use pleach_framework::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::content::{self, Labelling};
 use super::counts::occurrences;
-use super::text::{self, Detail};
-use super::{
-    Atom, Branch, Form, FormId, Kind, Leaf, Meaning, Members, Names, Part, Repetition, RuleId, Slot,
-};
+use super::draft::Draft;
+use super::names::{FormId, Kind, Meaning, Names, RuleId};
+use super::resolved::{Atom, Branch, Form, Leaf, Members, Part, Repetition};
+use super::spelling;
 use crate::Diagnostics;
 use crate::model::surroundings::TOUCHING;
+use crate::model::text::{self, Detail};
 use crate::model::unordered::Unordered;
-use crate::model::{
-    AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term, TokenValue, top_down,
-};
-use crate::tree::Count;
+use crate::model::{AbstractRhs, AbstractRule, Alternative, Item, Name, Repeat, Term};
 
 /// The greatest count in `{m,n}`. Each count costs a state of the parser.
 const MOST_REPETITIONS: u32 = 1000;
+
+/// The texts of the literals that neither name a production nor tell it from another.
+pub(crate) type Silent = FxHashSet<String>;
 
 /// Makes the forms of all rules.
 pub(super) struct Builder<'d> {
@@ -27,21 +28,8 @@ pub(super) struct Builder<'d> {
     forms: IndexVec<FormId, Form>,
     /// Groups that read alike share a symbol, or the parser would have to choose between them.
     pub(super) groups: FxHashMap<String, RuleId>,
+    silent: &'d Silent,
     diagnostics: &'d mut Diagnostics,
-}
-
-/// The form under construction.
-pub(super) struct Draft {
-    pub(super) rule: RuleId,
-    is_named: bool,
-    slots: Vec<Slot>,
-    labelled: FxHashMap<String, usize>,
-    /// The slot of the n-th unlabelled occurrence of a kind, which alternatives share.
-    unlabelled: FxHashMap<(Kind, usize), usize>,
-    /// How many unlabelled occurrences of each kind lie to the left.
-    seen: FxHashMap<Kind, usize>,
-    /// How many groups and repetitions lie around the current item.
-    depth: usize,
 }
 
 /// A label on its way down to the leaves.
@@ -52,8 +40,8 @@ struct Label<'s> {
 }
 
 impl<'d> Builder<'d> {
-    pub(super) fn new(names: Names, diagnostics: &'d mut Diagnostics) -> Self {
-        Builder { names, forms: IndexVec::new(), groups: FxHashMap::default(), diagnostics }
+    pub(super) fn new(names: Names, silent: &'d Silent, diagnostics: &'d mut Diagnostics) -> Self {
+        Builder { names, forms: IndexVec::new(), groups: FxHashMap::default(), silent, diagnostics }
     }
 
     pub(super) fn finish(self) -> (Names, IndexVec<FormId, Form>) {
@@ -124,15 +112,23 @@ impl<'d> Builder<'d> {
         let mut placed = vec![false; slots.len()];
         for part in body.parts.chunks(1) {
             let held = occurrences(part, &slot_of);
-            let is_silent = matches!(part, [Part::Leaf { symbol: Leaf::Literal(it), .. }]
-                if top_down::is_silent(it) || *it == TOUCHING);
-            if held.is_empty() && !is_silent {
-                outline.push(Atom::Text(text::parts(part, &self.names)));
+            if held.is_empty() && !self.is_silent(&part[0]) {
+                outline.push(Atom::Text(spelling::parts(part, &self.names)));
             }
-            let new = held.iter().filter(|(slot, _)| !std::mem::replace(&mut placed[*slot], true));
-            outline.extend(new.map(|&(slot, _)| Atom::Slot(slot)));
+            // A slot that several parts add to stands where the first does.
+            for (slot, _) in held {
+                if !placed[slot] {
+                    placed[slot] = true;
+                    outline.push(Atom::Slot(slot));
+                }
+            }
         }
         self.forms.push(Form { rule, name, body, slots, outline, text, span })
+    }
+
+    fn is_silent(&self, part: &Part) -> bool {
+        let Part::Leaf { symbol: Leaf::Literal(literal), .. } = part else { return false };
+        *literal == TOUCHING || self.silent.contains(&literal.text)
     }
 
     fn branch(&mut self, draft: &mut Draft, choice: &Alternative, label: Option<Label>) -> Branch {
@@ -356,69 +352,7 @@ impl<'d> Builder<'d> {
         kind: Kind,
         span: Span,
     ) -> usize {
-        let new = draft.slots.len();
-        let slot = match label {
-            Some(label) => *draft.labelled.entry(label.text.clone()).or_insert(new),
-            None => {
-                let seen = draft.seen.entry(kind).or_default();
-                *seen += 1;
-                *draft.unlabelled.entry((kind, *seen)).or_insert(new)
-            }
-        };
-        if slot == new {
-            let span = label.map_or(span, |label| label.span.to(span));
-            draft.slots.push(Slot { label: label.cloned(), kind, count: Count::One, span });
-        } else if let Some(label) = label {
-            let first = &mut draft.slots[slot];
-            let message = match (first.kind, kind) {
-                (Kind::Marker, Kind::Marker) => {
-                    format!("the marker `@{label}` occurs twice in this production")
-                }
-                (Kind::Marker, _) | (_, Kind::Marker) => {
-                    format!("`{label}` is both a label and a marker in this production")
-                }
-                (one, other) if self.names.agree(one, other) => {
-                    first.kind = self.names.either(one, other);
-                    return slot;
-                }
-                (one, other) if self.names.literals_and_token([one, other]).is_some() => {
-                    self.check_literals_fit(label, [one, other]);
-                    first.kind = self.names.either(one, other);
-                    return slot;
-                }
-                (one, other) => {
-                    let (one, other) = (self.names.kind_name(one), self.names.kind_name(other));
-                    format!("the label `{label}` stands for both `{one}` and `{other}`")
-                }
-            };
-            self.diagnostics
-                .push(Diagnostic::error(label.span, message).label(first.span, "first here"));
-        }
-        slot
-    }
-
-    /// Reports a literal that cannot be a value of the token beside it under `label`.
-    fn check_literals_fit(&mut self, label: &Name, kinds: [Kind; 2]) {
-        let Some((literals, token)) = self.names.literals_and_token(kinds) else { return };
-        if let TokenValue::Converted { ty, .. } = &token.value
-            && let Some(literal) = literals.iter().find(|text| !token.value.can_hold(text))
-        {
-            let (quoted, name) = (text::quote(literal), &token.name);
-            let message =
-                format!("`{label}` is a `{}`, which cannot hold {quoted}", ty.text().trim());
-            let help = format!(
-                "label the token alone, `({label}={name} | {quoted})`, and it is `None` for the literal"
-            );
-            let error = Diagnostic::error(label.span, message).label(ty.span(), "the token's type");
-            self.diagnostics.push(error.help(help));
-        }
-    }
-}
-
-impl Draft {
-    fn new(rule: RuleId, is_named: bool) -> Self {
-        let (labelled, unlabelled, seen) = Default::default();
-        Draft { rule, is_named, slots: Vec::new(), labelled, unlabelled, seen, depth: 0 }
+        draft.slot(label, kind, span, &mut self.names, self.diagnostics)
     }
 }
 

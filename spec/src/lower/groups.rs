@@ -2,9 +2,12 @@
 
 use heck::ToUpperCamelCase;
 
-use super::forms::{Builder, Draft};
-use super::text::{self, Detail};
-use super::{Kind, Leaf, Part, RuleId, content};
+use super::content;
+use super::draft::Draft;
+use super::forms::Builder;
+use super::names::{Kind, RuleId};
+use super::resolved::{Leaf, Part};
+use crate::model::text::{self, Detail};
 use crate::model::{Alternative, Item, Name, Term};
 
 impl Builder<'_> {

@@ -5,14 +5,18 @@ use indexmap::IndexMap;
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::FormId;
 use super::terminals::Terminals;
 use crate::bnf::TerminalId;
-use crate::model::{self, Name, Spec, SymbolClass, Term, TokenValue};
+use crate::model::{self, Name, Spec, SymbolClass, Term, TokenValue, text};
 use crate::{Diagnostics, suggest};
 
 /// After this many errors, no similar name is searched for: each search reads all names.
 const MOST_SUGGESTIONS: usize = 100;
+
+index_vec::define_index_type! {
+    /// A form of a concrete or an abstract rule.
+    pub(crate) struct FormId = u32;
+}
 
 index_vec::define_index_type! {
     /// A nonterminal before helpers are made.
@@ -314,8 +318,7 @@ impl Names {
 
     /// The kind of a labelled literal.
     pub(super) fn literal_kind(&mut self, literal: &model::Literal) -> Kind {
-        let (name, value) =
-            (super::text::quote(&literal.text), self.terminals.literal_value(literal));
+        let (name, value) = (text::quote(&literal.text), self.terminals.literal_value(literal));
         let literals = Vec::from_iter((value == TokenValue::Text).then(|| literal.text.clone()));
         let class = TokenClass { name, value, members: Vec::new(), literals };
         Kind::Token(self.token_classes.push(class))
@@ -369,38 +372,5 @@ impl Names {
     /// Whether the kind stands for labelled literals or a labelled choice of tokens.
     pub(crate) fn is_choice(&self, kind: Kind) -> bool {
         matches!(kind, Kind::Token(class) if self.token_classes[class].members.is_empty())
-    }
-}
-
-impl TokenValue {
-    /// Whether the literal `text` is certain to give a value of this type.
-    pub(super) fn can_hold(&self, text: &str) -> bool {
-        macro_rules! parses_as {
-            ($name:expr; $($ty:ty)*) => {
-                match $name {
-                    $(stringify!($ty) => text.parse::<$ty>().is_ok(),)*
-                    _ => false,
-                }
-            };
-        }
-        match self {
-            TokenValue::Text | TokenValue::Symbol { .. } => true,
-            TokenValue::Converted { convert: Some(_), .. } => false,
-            TokenValue::Converted { ty, convert: None } => parses_as!(ty.text().trim();
-                String bool char f32 f64 u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize),
-        }
-    }
-
-    /// Whether both have one Rust type in the tree.
-    pub(super) fn has_type_of(&self, other: &TokenValue) -> bool {
-        match (self, other) {
-            (TokenValue::Text, TokenValue::Text)
-            | (TokenValue::Symbol { .. }, TokenValue::Symbol { .. }) => true,
-            (TokenValue::Converted { ty, .. }, TokenValue::Converted { ty: other, .. }) => {
-                let words = |text: &str| text.split_whitespace().collect::<String>();
-                words(ty.text()) == words(other.text())
-            }
-            _ => false,
-        }
     }
 }

@@ -4,8 +4,12 @@
 //! Counted items nest to the right, so that the parser never has to guess which is the last.
 //! A PEG does not guess: its helper is the required items and a loop for the others.
 
-use super::expand::{Expander, ITSELF, Recipe, Sequence, Step, product};
-use super::{Part, Repetition, text};
+use super::expand::Expander;
+use super::recipes::Recipe;
+use super::resolved::{Part, Repetition};
+use super::sequences::{ITSELF, RhsItem, Sequence, product};
+use super::spelling;
+use crate::model::text;
 use crate::tree::Count;
 
 /// In how many ways an item and its delimiters are multiplied out before those get a helper.
@@ -15,11 +19,12 @@ impl Expander<'_> {
     /// The plain right-hand sides that stand for `repeat`.
     pub(super) fn repeat(&mut self, recipe: &Recipe, repeat: &Repetition) -> Vec<Sequence> {
         let names = &self.grammar.names;
-        let mut yields = Self::yields(recipe, &[&repeat.item[..], &repeat.delimiter].concat());
+        let mut yields = recipe.yields(&[&repeat.item[..], &repeat.delimiter].concat());
         yields.iter_mut().for_each(|(_, count)| *count = Count::Many);
         let mut item = self.sequences(recipe, &repeat.item, &Sequence::default());
         let mut delimiter = self.sequences(recipe, &repeat.delimiter, &Sequence::default());
-        let first_ways = item.len() * delimiter.len().pow(1 + u32::from(repeat.surrounds));
+        let delimiters_of_first = if repeat.surrounds { 2 } else { 1 };
+        let first_ways = item.len() * delimiter.len().pow(delimiters_of_first);
         if first_ways > MOST_WAYS {
             delimiter = self.as_one(recipe, &repeat.delimiter, delimiter);
         }
@@ -46,13 +51,13 @@ impl Expander<'_> {
         } else {
             (item, delimiter_then_item, item_then_delimiter)
         };
-        let itself = Sequence::of(Step::Helper(ITSELF, yields.clone()));
+        let itself = Sequence::of(RhsItem::Helper(ITSELF, yields.clone()));
         // In a loop, a round that consumes nothing is dropped. So none but the required items may
         // stand outside it, and the first item of a list, which has no delimiter before it.
         let may_start_empty = self.is_ordered() && min == 0 && repeat.delimiter.is_empty();
         let required = if may_start_empty { 0 } else { min.max(1) };
         let absent = absent.filter(|_| !may_start_empty);
-        let name = text::repetition(repeat, required, names);
+        let name = spelling::repetition(repeat, required, names);
         let sequences = if self.is_ordered() {
             let start = if may_start_empty { vec![Sequence::default()] } else { first };
             let start = (1..required).fold(start, |items, _| product(items, &behind));
@@ -89,7 +94,7 @@ impl Expander<'_> {
         } else {
             [&repeat.delimiter[..], &repeat.item].concat()
         };
-        let operand = text::operand(&parts, &self.grammar.names);
+        let operand = spelling::operand(&parts, &self.grammar.names);
         // From the last item back to the first; `rest` is what may follow the current one.
         let last = max.unwrap_or(min);
         let mut rest = vec![Sequence::default()];
@@ -97,7 +102,7 @@ impl Expander<'_> {
             let least = (min + count).saturating_sub(last);
             let mut sequences = product(one.to_vec(), &rest);
             if max.is_none() && count == 1 {
-                let itself = Sequence::of(Step::Helper(ITSELF, yields.to_vec()));
+                let itself = Sequence::of(RhsItem::Helper(ITSELF, yields.to_vec()));
                 sequences = distinct([product(vec![itself], one), sequences].concat());
             }
             let operator = text::operator(least.max(1), max.map(|_| count), false, false);
@@ -124,6 +129,6 @@ fn is_empty(sequence: &Sequence) -> bool {
 
 /// Leaves out a recursion that adds nothing, as where both item and delimiter may be empty.
 fn distinct(mut sequences: Vec<Sequence>) -> Vec<Sequence> {
-    sequences.retain(|sequence| !matches!(sequence.steps[..], [Step::Helper(ITSELF, _)]));
+    sequences.retain(|sequence| !matches!(sequence.steps[..], [RhsItem::Helper(ITSELF, _)]));
     sequences
 }

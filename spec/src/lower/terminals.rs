@@ -4,8 +4,8 @@ use index_vec::IndexVec;
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::text::quote;
 use crate::bnf::{self, Precedence, Terminal, TerminalId, TerminalKind};
+use crate::model::text::quote;
 use crate::model::{Literal, PrecedenceLevel, TerminalName, TokenDecl, TokenValue};
 use crate::{Diagnostics, suggest};
 
@@ -159,4 +159,37 @@ impl Terminals {
 
 fn shown(terminal: &TerminalName) -> String {
     if terminal.is_literal { quote(&terminal.name.text) } else { terminal.name.text.clone() }
+}
+
+impl TokenValue {
+    /// Whether the literal `text` is certain to give a value of this type.
+    pub(super) fn can_hold(&self, text: &str) -> bool {
+        macro_rules! parses_as {
+            ($name:expr; $($ty:ty)*) => {
+                match $name {
+                    $(stringify!($ty) => text.parse::<$ty>().is_ok(),)*
+                    _ => false,
+                }
+            };
+        }
+        match self {
+            TokenValue::Text | TokenValue::Symbol { .. } => true,
+            TokenValue::Converted { convert: Some(_), .. } => false,
+            TokenValue::Converted { ty, convert: None } => parses_as!(ty.text().trim();
+                String bool char f32 f64 u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize),
+        }
+    }
+
+    /// Whether both have one Rust type in the tree.
+    pub(super) fn has_type_of(&self, other: &TokenValue) -> bool {
+        match (self, other) {
+            (TokenValue::Text, TokenValue::Text)
+            | (TokenValue::Symbol { .. }, TokenValue::Symbol { .. }) => true,
+            (TokenValue::Converted { ty, .. }, TokenValue::Converted { ty: other, .. }) => {
+                let words = |text: &str| text.split_whitespace().collect::<String>();
+                words(ty.text()) == words(other.text())
+            }
+            _ => false,
+        }
+    }
 }

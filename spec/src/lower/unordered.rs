@@ -6,34 +6,16 @@
 
 use pleach_framework::{Diagnostic, Span};
 
-use super::expand::{Expander, ITSELF, Recipe, Sequence, Step, product};
-use super::{Branch, Members, Part, Repetition, text};
-use crate::bnf::{NonterminalId, ProductionId};
+use super::expand::Expander;
+use super::recipes::{Group, Member, Recipe};
+use super::resolved::{Branch, Members, Part, Repetition};
+use super::sequences::{ITSELF, RhsItem, Sequence, product};
+use super::spelling;
+use crate::bnf::NonterminalId;
 use crate::tree::Count;
 
 /// The most members of one group. The values that its productions hand on grow as their square.
 const MOST_MEMBERS: usize = 100;
-
-/// What a parser must know to check one group.
-#[derive(Clone, Debug)]
-pub(crate) struct Group {
-    /// The production that ends it.
-    pub(crate) whole: ProductionId,
-    pub(crate) members: Vec<Member>,
-    /// Whether a literal stands between the members.
-    pub(crate) is_delimited: bool,
-}
-
-/// One member of a [`Group`].
-#[derive(Clone, Debug)]
-pub(crate) struct Member {
-    pub(crate) is_required: bool,
-    pub(crate) is_repeatable: bool,
-    /// The productions in which it is the first of its group.
-    pub(crate) first: Vec<ProductionId>,
-    /// Those in which it follows others.
-    pub(crate) later: Vec<ProductionId>,
-}
 
 impl Expander<'_> {
     /// The plain right-hand sides that stand for `group`.
@@ -55,15 +37,15 @@ impl Expander<'_> {
             members.push(member);
         }
 
-        let name = text::unordered(group, &self.grammar.names);
-        let fields = Self::yields(recipe, &group.members.concat());
+        let name = spelling::unordered(group, &self.grammar.names);
+        let fields = recipe.yields(&group.members.concat());
         let so_far: Vec<_> = (fields.iter())
             .map(|&(value, count)| match count {
                 Count::One => (value, Count::Optional),
                 Count::Optional | Count::Many => (value, count),
             })
             .collect();
-        let itself = Sequence::of(Step::Helper(ITSELF, so_far.clone()));
+        let itself = Sequence::of(RhsItem::Helper(ITSELF, so_far.clone()));
         let delimiter = self.sequences(recipe, &group.delimiter, &Sequence::default());
         let later = product(product(vec![itself], &delimiter), &ways);
         let all = [ways, later].concat();
@@ -77,11 +59,11 @@ impl Expander<'_> {
             members[owner].later.push(productions[owners.len() + place]);
         }
 
-        let body = [Sequence::of(Step::Helper(some, so_far))];
+        let body = [Sequence::of(RhsItem::Helper(some, so_far))];
         let whole = self.own_helper(recipe, name, &fields, &body, group.span);
         let absent = members.iter().all(|member| !member.is_required).then(Sequence::default);
         self.add_group(whole, members, !group.delimiter.is_empty());
-        [Sequence::of(Step::Helper(whole, fields))].into_iter().chain(absent).collect()
+        [Sequence::of(RhsItem::Helper(whole, fields))].into_iter().chain(absent).collect()
     }
 
     fn add_group(&mut self, whole: NonterminalId, members: Vec<Member>, is_delimited: bool) {

@@ -7,7 +7,8 @@ use std::borrow::Cow;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Kind, Names, RuleId};
+use super::names::{Kind, Names, RuleId};
+use crate::model::text::{self, Detail};
 use crate::model::{AbstractRhs, Alternative, Item, Spec, Term};
 
 /// Up to this many combinations are all multiplied out.
@@ -78,10 +79,7 @@ impl<'m> Mentions<'m> {
         let mut seen = FxHashSet::default();
         while let Some(mut partial) = pending.pop() {
             let Some(item) = partial.rest.pop() else {
-                if seen.insert(super::text::items(
-                    &partial.done.items,
-                    super::text::Detail::Everything,
-                )) {
+                if seen.insert(text::items(&partial.done.items, Detail::Everything)) {
                     finished.push(Cow::Owned(partial.done));
                 }
                 continue;

@@ -5,9 +5,8 @@ use indexmap::IndexSet;
 use pleach_framework::{Diagnostic, Span};
 
 use super::{Link, Mapper, Outline, Reading, ShapeId};
-use crate::lower::{
-    Branch, ClassId, Form, FormId, Kind, Leaf, Part, RuleId, Slot, each_leaf, text,
-};
+use crate::lower::{Branch, ClassId, Form, FormId, Kind, Leaf, Part, RuleId, Slot, each_leaf};
+use crate::model::text;
 use crate::tree::Count;
 
 impl Mapper<'_, '_> {

@@ -8,7 +8,8 @@ use pleach_framework::Span;
 
 use super::coercion::Coercion;
 use super::{Link, Mapper, Outline, Reading, ShapeId};
-use crate::lower::{ClassId, FormId, Kind, Leaf, Part, Slot, text};
+use crate::lower::{ClassId, FormId, Kind, Leaf, Part, Slot};
+use crate::model::text;
 use crate::tree::Count;
 
 /// One element of an outline.

@@ -22,7 +22,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Diagnostics;
 use crate::bnf::Bnf;
-use crate::lower::{self, ClassId, FormId, Kind, Resolved, RuleId};
+use crate::lower::{self, ClassId, FormId, Kind, Resolved, RuleId, Silent};
 use crate::model::{Name, Spec};
 use crate::tree::TreeGrammar;
 use outline::Outline;
@@ -85,45 +85,53 @@ struct Mapper<'a, 'd> {
 
 /// Makes the tree grammar and the plain grammar that builds it.
 pub fn lower_and_map(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Bnf)> {
-    lower_and_map_with_groups(spec, diagnostics).map(|(tree, bnf, _)| (tree, bnf))
+    Mapped::of(spec, &Silent::default(), diagnostics).map(|mapped| (mapped.tree, mapped.bnf))
 }
 
-/// As [`lower_and_map`], with the unordered groups that a parser must check.
-pub(crate) fn lower_and_map_with_groups(
-    spec: &Spec,
-    diagnostics: &mut Diagnostics,
-) -> Option<(TreeGrammar, Bnf, Vec<lower::Group>)> {
-    let errors = diagnostics.error_count();
-    let grammar = lower::resolve(spec, diagnostics)?;
-    let (shapes, by_class, readings, inside_lists, coercions, literal_slots) = Default::default();
-    let mut mapper = Mapper {
-        grammar,
-        shapes,
-        by_class,
-        readings,
-        inside_lists,
-        coercions,
-        literal_slots,
-        diagnostics,
-    };
-    mapper.declare_abstract_rules();
-    let rewrites = mapper.apply_rewrites();
-    mapper.match_lists();
-    mapper.match_forms(&rewrites);
-    // A rule whose match failed would be added to the concrete grammar, with further faults.
-    if mapper.diagnostics.error_count() > errors {
-        return None;
+/// What lowering and mapping make.
+pub(crate) struct Mapped {
+    pub(crate) tree: TreeGrammar,
+    pub(crate) bnf: Bnf,
+    /// The unordered groups, which a parser must check.
+    pub(crate) groups: Vec<lower::Group>,
+}
+
+impl Mapped {
+    /// As [`lower_and_map`], for a grammar some of whose literals are `silent`.
+    pub(crate) fn of(spec: &Spec, silent: &Silent, diagnostics: &mut Diagnostics) -> Option<Self> {
+        let errors = diagnostics.error_count();
+        let grammar = lower::resolve(spec, silent, diagnostics)?;
+        let (shapes, by_class, readings, inside_lists, coercions, literal_slots) =
+            Default::default();
+        let mut mapper = Mapper {
+            grammar,
+            shapes,
+            by_class,
+            readings,
+            inside_lists,
+            coercions,
+            literal_slots,
+            diagnostics,
+        };
+        mapper.declare_abstract_rules();
+        let rewrites = mapper.apply_rewrites();
+        mapper.match_lists();
+        mapper.match_forms(&rewrites);
+        // A rule whose match failed would be added to the concrete grammar, with further faults.
+        if mapper.diagnostics.error_count() > errors {
+            return None;
+        }
+        mapper.complete_concrete_grammar();
+        lower::check_productive(&mapper.grammar, mapper.diagnostics);
+        if mapper.diagnostics.error_count() > errors {
+            return None;
+        }
+        let roots = mapper.used_rules();
+        lower::warn_unused(&mapper.grammar, roots, mapper.diagnostics);
+        let (tree, phrases) = mapper.assemble();
+        let (bnf, groups) = lower::expand(mapper.grammar, &tree, &phrases, diagnostics);
+        (diagnostics.error_count() == errors).then_some(Mapped { tree, bnf, groups })
     }
-    mapper.complete_concrete_grammar();
-    lower::check_productive(&mapper.grammar, mapper.diagnostics);
-    if mapper.diagnostics.error_count() > errors {
-        return None;
-    }
-    let roots = mapper.used_rules();
-    lower::warn_unused(&mapper.grammar, roots, mapper.diagnostics);
-    let (tree, phrases) = mapper.assemble();
-    let (bnf, groups) = lower::expand(mapper.grammar, &tree, &phrases, diagnostics);
-    (diagnostics.error_count() == errors).then_some((tree, bnf, groups))
 }
 
 impl Mapper<'_, '_> {

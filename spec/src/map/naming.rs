@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Outline, Shape};
 use crate::lower::Names;
-use crate::lower::text::literal_words;
+use crate::model::text::literal_words;
 
 /// The name of each child: its label, or its symbol, numbered where that occurs more than once.
 pub(super) fn field_names(outline: &Outline, names: &Names) -> Vec<String> {

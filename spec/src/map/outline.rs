@@ -1,7 +1,8 @@
 //! A right-hand side as the tree sees it: children, and the literals and markers between them.
 
-use crate::lower::{Atom, Form, Kind, Names, Slot, text};
+use crate::lower::{Atom, Form, Kind, Names, Slot};
 use crate::model::Name;
+use crate::model::text;
 use crate::tree::Count;
 
 /// What matching compares.

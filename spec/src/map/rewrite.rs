@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Mapper, Outline};
 use crate::lower::FormId;
-use crate::lower::text::{self, Detail};
+use crate::model::text::{self, Detail};
 use crate::model::{Rewrite, RewritePart};
 
 /// The rewritten forms, each with its rewrite and new outline.

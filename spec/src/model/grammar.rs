@@ -2,7 +2,7 @@
 
 use pleach_framework::Span;
 
-use super::{Literal, Name, top_down};
+use super::{Literal, Name};
 
 /// The concrete grammar.
 #[derive(Clone, Debug, Default)]
@@ -82,7 +82,7 @@ pub enum Term {
     /// An option or a repetition.
     Repeat(Box<Repeat>),
     /// What only a top-down parser can match.
-    TopDown(top_down::Term),
+    TopDown(of_top_down::Term),
 }
 
 /// An item some number of times; `?` is at most once.
@@ -144,4 +144,80 @@ pub enum Resolution {
     NotBefore(TerminalName),
     /// Before this terminal, the production wins over any other reading.
     PreferBefore(TerminalName),
+}
+
+/// The terms that only a top-down parser can match. They hold items, and items hold them.
+pub(super) mod of_top_down {
+    use super::{Alternative, Item};
+    use crate::model::top_down::{Class, Invocation};
+    use crate::model::{Code, Name};
+
+    /// What only a top-down parser can match.
+    #[derive(Clone, Debug)]
+    pub enum Term {
+        /// Succeeds, without consuming, if the item matches (`&item`) or if it does not (`!item`).
+        Predicate {
+            /// What is tried.
+            item: Box<Item>,
+            /// Whether it must match.
+            positive: bool,
+        },
+        /// One character of a set.
+        Class(Class),
+        /// The end of the input.
+        End,
+        /// Any amount of white space and of [`trim`](crate::model::top_down::Declarations::trim).
+        Trim,
+        /// An item, where another does not match.
+        Except {
+            /// What is matched.
+            item: Box<Item>,
+            /// What must not match at the same position.
+            unless: Box<Item>,
+        },
+        /// A node of the tree.
+        Node(Box<Node>),
+        /// An item that leaves nothing in the tree and runs no action.
+        Hidden(Box<Item>),
+        /// An item of which the tree keeps the text alone.
+        Capture {
+            /// The variable of the actions that gets the text, if one does.
+            variable: Option<Name>,
+            /// What is matched.
+            item: Box<Item>,
+        },
+        /// A nonterminal, as the actions call it.
+        Call {
+            /// The nonterminal.
+            rule: Name,
+            /// The variable of the actions that gets its result.
+            variable: Option<Name>,
+            /// Its arguments, without the parentheses.
+            arguments: Option<Code>,
+        },
+        /// A line of Rust, which runs once the whole input has matched.
+        Action(Code),
+        /// An item of an LL grammar, with its data flow.
+        Step(Box<Invocation>),
+        /// Alternatives of an LL grammar, and what runs if they fail.
+        Handled {
+            /// The alternatives.
+            alternatives: Vec<Alternative>,
+            /// What runs after a syntax error or an exception in them.
+            handler: Alternative,
+        },
+    }
+
+    /// A node around what its items match. With optional parts, there is a node only if one matches.
+    #[derive(Clone, Debug)]
+    pub struct Node {
+        /// The node's name; by default that of the rule.
+        pub name: Option<Name>,
+        /// An optional part before the body.
+        pub before: Option<Item>,
+        /// What must match.
+        pub body: Item,
+        /// An optional part after the body.
+        pub after: Option<Item>,
+    }
 }

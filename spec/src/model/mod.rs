@@ -11,9 +11,11 @@ mod mapping;
 mod options;
 #[doc(hidden)]
 pub mod surroundings;
+pub(crate) mod text;
 pub mod top_down;
 pub(crate) mod unordered;
 pub(crate) mod vocabulary;
+pub(crate) mod walk;
 
 pub use attribution::*;
 pub use code::*;

@@ -3,7 +3,8 @@
 #[cfg(feature = "anglr")]
 mod anglr;
 #[cfg(feature = "eli")]
-mod eli;
+pub(crate) mod eli;
+mod mismatch;
 mod pleach;
 #[cfg(any(feature = "peg", feature = "sid", feature = "tinman"))]
 mod top_down;
@@ -12,6 +13,12 @@ mod yielding;
 use std::path::Path;
 
 use pleach_framework::{Diagnostic, Span, describe_io_error};
+
+#[doc(hidden)]
+pub use pleach::DECLARATIONS;
+pub(crate) use pleach::TreeNames;
+
+pub use crate::reading::{read, read_leniently};
 
 use crate::model::{Name, Spec};
 use crate::{Additions, Diagnostics, Language, Sources, suggest};
@@ -73,28 +80,21 @@ pub(crate) struct Reader<'a> {
     pleach: pleach::State,
     /// The files that this reading has asked for.
     loaded: rustc_hash::FxHashSet<Span>,
+    /// The file where the specification starts.
+    first_file: Span,
+    /// The file of the language's formatter, which is a specification of its own.
+    pub(crate) formatter: Option<Span>,
 }
 
-impl Language {
-    /// Reads the specification that starts in the loaded `file`. There is none after an error.
-    pub fn read(
+impl<'a> Reader<'a> {
+    /// A reader of the specification that starts in the loaded `file`.
+    pub(crate) fn new(
         file: Span,
-        options: &Options,
-        sources: &mut Sources,
-        diagnostics: &mut Diagnostics,
-    ) -> Option<Language> {
-        let language = Language::read_leniently(file, options, sources, diagnostics);
-        (!diagnostics.has_errors()).then_some(language)
-    }
-
-    /// As [`Language::read`], but gives what could be made out even after errors, for an editor.
-    pub fn read_leniently(
-        file: Span,
-        options: &Options,
-        sources: &mut Sources,
-        diagnostics: &mut Diagnostics,
-    ) -> Language {
-        let mut reader = Reader {
+        options: &'a Options,
+        sources: &'a mut Sources,
+        diagnostics: &'a mut Diagnostics,
+    ) -> Self {
+        Reader {
             spec: Spec::default(),
             additions: Additions::default(),
             options,
@@ -104,51 +104,44 @@ impl Language {
             eli: Default::default(),
             pleach: Default::default(),
             loaded: [file].into_iter().collect(),
-        };
-        reader.read_file(file);
-        #[cfg(feature = "eli")]
-        eli::finish(&mut reader);
-        reader.apply_options(file);
-        yielding::yield_to_user(&mut reader);
-        for warning in reader.sources.warnings() {
-            reader.diagnostics.push(warning);
+            first_file: file,
+            formatter: None,
         }
-        Language { spec: reader.spec, additions: reader.additions }
-    }
-}
-
-/// As [`Language::read`], but gives the bare model. A declaration that it cannot hold is an error.
-pub fn read(
-    file: Span,
-    options: &Options,
-    sources: &mut Sources,
-    diagnostics: &mut Diagnostics,
-) -> Option<Spec> {
-    Some(read_leniently(file, options, sources, diagnostics)).filter(|_| !diagnostics.has_errors())
-}
-
-/// As [`read`], but gives what could be made out even after errors, for an editor.
-pub fn read_leniently(
-    file: Span,
-    options: &Options,
-    sources: &mut Sources,
-    diagnostics: &mut Diagnostics,
-) -> Spec {
-    let language = Language::read_leniently(file, options, sources, diagnostics);
-    if let Some(span) = language.additions.first_use {
-        let fault = Diagnostic::error(span, "a `Spec` has no place for this declaration");
-        diagnostics.push(fault.help("read the specification with `pleach_spec::Language::read`"));
-    }
-    language.spec
-}
-
-impl Reader<'_> {
-    /// Reads a loaded file in the notation that its extension names.
-    pub(crate) fn read_file(&mut self, file: Span) {
-        self.read_named_file(file, Span::at(file.start));
     }
 
-    /// As [`Reader::read_file`], for a file whose name stands at `named_at`.
+    /// Reads the first file, and all that it leads to.
+    pub(crate) fn read_files(&mut self) {
+        self.read_named_file(self.first_file, Span::at(self.first_file.start));
+    }
+
+    /// What lies below the lowest extension whose `remove` and `replace` are still to be made.
+    pub(crate) fn next_base(&self) -> Option<Spec> {
+        self.pleach.edits.next_base(&self.spec)
+    }
+
+    /// Makes the edits of that extension. `names` are those in the tree of [`Reader::next_base`].
+    pub(crate) fn edit_base(&mut self, names: TreeNames) {
+        self.pleach.edits.apply_next(names, &mut self.spec, self.diagnostics);
+    }
+
+    /// Does what must wait until no production comes or goes any more.
+    pub(crate) fn finish_grammar(&mut self) {
+        if self.extension(self.first_file) == "pleach" {
+            pleach::finish_grammar(self);
+        }
+    }
+
+    /// The specification, once every other stage is over.
+    pub(crate) fn finish(mut self) -> Language {
+        self.apply_options(self.first_file);
+        yielding::yield_to_user(&mut self);
+        for warning in self.sources.warnings() {
+            self.diagnostics.push(warning);
+        }
+        Language { spec: self.spec, additions: self.additions }
+    }
+
+    /// Reads a loaded file, whose name stands at `named_at`, in the notation of its extension.
     fn read_named_file(&mut self, file: Span, named_at: Span) {
         let extension = self.extension(file);
         if let Some((_, read)) = NOTATIONS.iter().find(|(known, _)| known.contains(&&*extension)) {

@@ -12,9 +12,10 @@ const MAX_STEPS: usize = 24;
 const MAX_TREE_LINES: usize = 24;
 
 /// The computations on a cycle: each needs the next, and the last the first.
-pub(super) struct Cycle(Vec<Step>);
+pub(super) struct Cycle(Vec<Link>);
 
-struct Step {
+/// A computation on a cycle.
+struct Link {
     name: String,
     span: Span,
 }
@@ -81,7 +82,7 @@ impl Cycle {
                         _ => attribute.name.clone(),
                     },
                 };
-                self.0.push(Step { name, span: computation.span });
+                self.0.push(Link { name, span: computation.span });
             }
         }
     }
@@ -97,7 +98,7 @@ impl Cycle {
         tree: &TreeGrammar,
     ) -> Diagnostic {
         let production = tree.productions.get(shape.production);
-        let fallback = Step {
+        let fallback = Link {
             name: "a chain".into(),
             span: production.map_or(tree.symbols[tree.root].span, |p| p.span),
         };

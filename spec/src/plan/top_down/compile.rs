@@ -7,9 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::table::Table;
 use super::tokens::Tokens;
-use super::walk::{descendants, items_of, symbol_of};
 use crate::model::surroundings::Surroundings;
 use crate::model::top_down::{self, Class, LeftRecursion, Node, Reporting};
+use crate::model::walk::{descendants, items_of, symbol_of};
 use crate::model::{Alternative, Item, Name, Repeat, Rule, Spec, Term, unordered};
 use crate::{Diagnostics, suggest};
 

@@ -8,14 +8,16 @@ use pleach_framework::top_down::{Expr, ExprId, Recipe, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
-use super::stand_ins::{self, is_transparent};
+use super::parser::{Parser, Start};
+use super::stand_ins::{self, Replaced, is_transparent};
+use super::unordered;
 use super::vocabulary::Describer;
-use super::walk::{descendants, items_of, symbol_of};
-use super::{Parser, Start, unordered};
 use crate::bnf::{Bnf, Build, Element, Symbol, TerminalKind};
 use crate::lower::Group;
+use crate::map::Mapped;
 use crate::model::top_down::LeftRecursion;
 use crate::model::vocabulary::Vocabulary;
+use crate::model::walk::{descendants, items_of, symbol_of};
 use crate::model::{Item, Spec, Term};
 use crate::plan::vocabulary::Words;
 use crate::tree::TreeGrammar;
@@ -28,9 +30,9 @@ pub(super) fn plan(
     plain.grammar.starts = compiler.starts();
     let shown = rules_in_tree(compiler, &plain);
     plain.grammar.rules.retain(|rule| shown.contains(&*rule.name.text));
-    let matchers = stand_ins::replace_all(compiler, &mut plain.grammar.rules);
+    let Replaced { matchers, silent } = stand_ins::replace_all(compiler, &mut plain.grammar.rules);
     compiler.compile_pending();
-    let (tree, bnf, groups) = crate::map::lower_and_map_with_groups(&plain, compiler.diagnostics)?;
+    let Mapped { tree, bnf, groups } = Mapped::of(&plain, &silent, compiler.diagnostics)?;
     let words =
         crate::plan::vocabulary::resolve(vocabulary, compiler.spec, &bnf, compiler.diagnostics);
     Some((tree, compile_bnf(compiler, &bnf, &matchers, &words, &groups, &optional_rounds(&plain))))

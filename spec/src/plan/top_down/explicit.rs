@@ -5,14 +5,14 @@
 //! nodes that stand in no other.
 
 use index_vec::IndexVec;
+use pleach_framework::Span;
 use pleach_framework::top_down::{Expr, ExprId};
-use pleach_framework::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
 use super::ll::{self, Callee};
-use super::walk::{descendants, items_of, matched, symbol_of};
-use super::{Parser, Start};
+use super::parser::{Parser, Start};
+use crate::model::walk::{items_of, matched, symbol_of};
 use crate::model::{Item, Name, Rule, Term, TokenValue, top_down};
 use crate::tree::{
     Count, Field, FieldKind, Production, ProductionId, Symbol, SymbolId, TreeGrammar,
@@ -29,14 +29,9 @@ pub(super) fn of_rules(compiler: &mut Compiler) -> (TreeGrammar, Parser) {
     }
     let starts = compiler.starts().into_iter();
     let starts = starts.map(|name| (compiler.symbol(&name, true), name)).collect();
-    if let Some(skip) = &compiler.spec.top_down.trim {
+    // Its faults are reported even if no rule applies it.
+    if compiler.spec.top_down.trim.is_some() {
         compiler.trim();
-        let items = compiler.spec.grammar.rules.iter().flat_map(|it| items_of(&it.alternatives));
-        let is_trim = |item: &Item| matches!(item.term, Term::TopDown(top_down::Term::Trim));
-        if !descendants(items, |_| true).any(is_trim) {
-            let warning = Diagnostic::warning(skip.span, "the skip rule is never applied");
-            compiler.diagnostics.push(warning.help("write `#` wherever a rule may skip"));
-        }
     }
     compiler.compile_pending();
     finish(compiler, starts)

@@ -2,10 +2,10 @@
 
 use pleach_framework::Diagnostic;
 
-use super::walk::{descendants, items_of};
 use crate::Diagnostics;
 use crate::bnf::{Bnf, Terminal, TerminalKind};
 use crate::model::surroundings::{Layout, Surroundings, TOUCHING};
+use crate::model::walk::{descendants, items_of};
 use crate::model::{Spec, Term, TerminalName, TokenValue};
 use crate::plan::scanner::{self, Scanner};
 

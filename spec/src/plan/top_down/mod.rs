@@ -1,6 +1,8 @@
 //! Plans top-down parsers.
 //!
 //! Every grammar becomes a table of parsing expressions, which the framework runs.
+//! Three things in the model choose the way there, whichever reader has set them: the algorithm,
+//! whether the grammar names its nodes itself, and what left recursion means.
 //!
 //! | step | does |
 //! | --- | --- |
@@ -14,90 +16,31 @@
 
 pub mod ll;
 pub mod script;
-pub mod tinman;
 
 mod checks;
 mod compile;
 mod derived;
 mod empty_rounds;
 mod explicit;
-mod interpret;
 mod layout;
 mod listing;
 mod order;
+mod parser;
 mod stand_ins;
 mod table;
 mod tokens;
 mod unordered;
 mod vocabulary;
-mod walk;
 
-use pleach_framework::top_down::{Expr, ExprId, Recipe};
-
-use crate::model::{Algorithm, Spec, TokenValue};
-use crate::tree::{SymbolId, TreeGrammar};
+use crate::model::{Algorithm, Spec};
+use crate::tree::TreeGrammar;
 use crate::{Additions, Diagnostics};
 use compile::Compiler;
 pub use layout::LayoutScanner;
+pub use parser::{Parser, Start};
 
-/// A planned top-down parser.
-#[derive(Debug, Default)]
-pub struct Parser {
-    /// The parsing expressions.
-    pub table: Vec<Expr>,
-    /// What each [`Expr::Reduce`] builds.
-    pub recipes: Vec<Recipe>,
-    /// The name and the value of each [`Expr::Token`].
-    pub terminals: Vec<(String, TokenValue)>,
-    /// Where parsing may start, the default first.
-    pub starts: Vec<Start>,
-    /// The actions, if there are any.
-    pub script: Option<script::Script>,
-    /// The LL(1) grammar, if the table only stands in for one.
-    pub descent: Option<ll::Grammar>,
-    /// Whether the root only gathers the nodes that the grammar names.
-    has_artificial_root: bool,
-    layout: Option<Box<LayoutScanner>>,
-    one_skip: Option<ExprId>,
-}
-
-/// Where parsing may start.
-#[derive(Debug)]
-pub struct Start {
-    /// The rule's name.
-    pub name: String,
-    /// What matches the whole input.
-    pub expr: ExprId,
-    /// The symbol of the root.
-    pub symbol: SymbolId,
-}
-
-impl Parser {
-    /// What finds the layout of a text, if the grammar has one.
-    #[doc(hidden)]
-    pub fn layout(&self) -> Option<&LayoutScanner> {
-        self.layout.as_deref()
-    }
-
-    /// What matches one piece of skipped text, if any is skipped.
-    #[doc(hidden)]
-    pub fn one_skip(&self) -> Option<ExprId> {
-        self.one_skip
-    }
-
-    /// The rules as the parser runs them.
-    pub fn show_rules(&self) -> String {
-        self.descent.as_ref().map_or_else(|| listing::rules(&self.table), ll::Grammar::to_string)
-    }
-
-    /// What the parser decides by: the characters or terminals that select each alternative.
-    pub fn show_states(&self) -> String {
-        match &self.descent {
-            Some(grammar) => grammar.show_predictions(),
-            None => listing::expressions(&self.table),
-        }
-    }
-}
+#[doc(hidden)]
+pub use crate::tinman;
 
 /// Makes the tree grammar and, if the grammar is sound, its parser.
 pub fn plan(spec: &Spec, diagnostics: &mut Diagnostics) -> Option<(TreeGrammar, Option<Parser>)> {
@@ -126,7 +69,8 @@ pub fn plan_with(
     } else {
         derived::plan(&mut compiler, words)?
     };
-    parser.script = script::plan(&mut compiler, &parser.starts);
+    let starts: Vec<_> = parser.starts.iter().map(|start| start.name.clone()).collect();
+    parser.script = script::plan(&mut compiler, &starts);
     compiler.compile_pending();
     parser.one_skip = compiler.tokens.one_skip;
     let mut table = compiler.table;

@@ -4,8 +4,8 @@
 use pleach_framework::{Diagnostic, Span};
 
 use super::compile::Compiler;
-use super::walk::{descendants, items_of, symbol_of};
 use crate::model::top_down::{self, LeftRecursion};
+use crate::model::walk::{descendants, items_of, symbol_of};
 use crate::model::{Alternative, Item, Literal, Term};
 
 /// Each later alternative is compared with so many of the fixed texts before it.

@@ -5,11 +5,10 @@ use indexmap::IndexSet;
 use pleach_framework::top_down::ExprId;
 use pleach_framework::{Diagnostic, Span};
 
-use super::Start;
 use super::compile::Compiler;
-use super::walk::{descendants, symbol_of};
 use crate::Diagnostics;
 use crate::model::top_down::{self, Function};
+use crate::model::walk::{descendants, symbol_of};
 use crate::model::{Alternative, Code, Item, Name, Spec, Term};
 
 /// The actions of a grammar.
@@ -27,12 +26,12 @@ pub struct Branch {
     /// What matches where it is taken.
     pub test: ExprId,
     /// What it does.
-    pub steps: Vec<Step>,
+    pub steps: Vec<Instruction>,
 }
 
 /// One part of a [`Branch`].
 #[derive(Debug)]
-pub enum Step {
+pub enum Instruction {
     /// Moves over what this matches.
     Pass(ExprId),
     /// Runs a line of Rust.
@@ -49,7 +48,7 @@ pub enum Step {
         span: Span,
     },
     /// Gives a variable the text that the steps move over.
-    Capture(Name, Vec<Step>),
+    Capture(Name, Vec<Instruction>),
     /// Takes the first branch that matches; the last needs no test.
     Choice(Vec<Branch>),
     /// Takes the branch if it matches.
@@ -63,20 +62,23 @@ pub enum Step {
     },
 }
 
+#[doc(hidden)]
+pub use Instruction as Step;
+
 /// Tells of actions that are left out, which matters only where code is generated.
 pub(crate) fn warn_of_foreign_actions(spec: &Spec, diagnostics: &mut Diagnostics) {
     if let Some(line) = spec.top_down.foreign_action {
-        let message = "the actions are Java, so generated code leaves them out";
-        let warning = Diagnostic::warning(line, message);
+        let warning = Diagnostic::warning(line, top_down::FOREIGN_ACTIONS);
         diagnostics.push(warning.help("to have them run, write them in Rust"));
     }
 }
 
-pub(super) fn plan(compiler: &mut Compiler, starts: &[Start]) -> Option<Script> {
+/// The actions of the rules called `starts`, and of all that those call.
+pub(super) fn plan(compiler: &mut Compiler, starts: &[String]) -> Option<Script> {
     let actions = compiler.spec.top_down.actions.as_ref()?;
     let by_name: rustc_hash::FxHashMap<&str, &Function> =
         actions.functions.iter().map(|function| (&*function.rule.text, function)).collect();
-    let called = starts.iter().map(|start| start.name.clone()).collect();
+    let called = starts.iter().cloned().collect();
     let mut planner = Planner { compiler, called };
     let mut functions = Vec::new();
     while let Some(name) = planner.called.get_index(functions.len()) {
@@ -111,29 +113,29 @@ impl Planner<'_, '_, '_> {
         for run in items.chunk_by(|one, next| !acts(one) && !acts(next)) {
             match run {
                 [item] if acts(item) => self.item(item, &mut steps),
-                _ => steps.push(Step::Pass(self.compiler.items(run, None))),
+                _ => steps.push(Instruction::Pass(self.compiler.items(run, None))),
             }
         }
         Branch { test: self.compiler.items(items, None), steps }
     }
 
-    fn item(&mut self, item: &Item, steps: &mut Vec<Step>) {
+    fn item(&mut self, item: &Item, steps: &mut Vec<Instruction>) {
         let step = match &item.term {
-            Term::Group(alternatives) => Step::Choice(self.branches(alternatives)),
+            Term::Group(alternatives) => Instruction::Choice(self.branches(alternatives)),
             Term::Repeat(repeat) => {
                 let mut branch = self.branch(std::slice::from_ref(&repeat.item));
                 // The repetition's own braces do for those of a group with one alternative.
-                if let [Step::Choice(inner)] = &mut branch.steps[..]
+                if let [Instruction::Choice(inner)] = &mut branch.steps[..]
                     && inner.len() == 1
                 {
                     branch = inner.remove(0);
                 }
                 match repeat.max {
-                    Some(_) => Step::Option(branch),
-                    None => Step::Repeat { branch, is_required: repeat.min > 0 },
+                    Some(_) => Instruction::Option(branch),
+                    None => Instruction::Repeat { branch, is_required: repeat.min > 0 },
                 }
             }
-            Term::TopDown(top_down::Term::Action(line)) => Step::Line(line.clone()),
+            Term::TopDown(top_down::Term::Action(line)) => Instruction::Line(line.clone()),
             Term::TopDown(top_down::Term::Capture { variable, item }) => {
                 let items = match &item.term {
                     Term::Group(alternatives) if alternatives.len() == 1 => &alternatives[0].items,
@@ -141,15 +143,17 @@ impl Planner<'_, '_, '_> {
                 };
                 let inner = self.branch(items).steps;
                 let Some(variable) = variable else { return steps.extend(inner) };
-                Step::Capture(variable.clone(), inner)
+                Instruction::Capture(variable.clone(), inner)
             }
-            Term::TopDown(top_down::Term::Call { rule, variable, arguments }) => Step::Call {
-                function: self.called.insert_full(rule.text.clone()).0,
-                variable: variable.clone(),
-                arguments: arguments.clone(),
-                span: rule.span,
-            },
-            _ => Step::Pass(self.compiler.item(item, None)),
+            Term::TopDown(top_down::Term::Call { rule, variable, arguments }) => {
+                Instruction::Call {
+                    function: self.called.insert_full(rule.text.clone()).0,
+                    variable: variable.clone(),
+                    arguments: arguments.clone(),
+                    span: rule.span,
+                }
+            }
+            _ => Instruction::Pass(self.compiler.item(item, None)),
         };
         steps.push(step);
     }

@@ -6,15 +6,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
 use super::listing;
-use super::walk::{descendants, items_of};
+use crate::lower::Silent;
 use crate::model::top_down::{self, STAND_IN};
+use crate::model::walk::{descendants, items_of};
 use crate::model::{Alternative, Item, Literal, Repeat, Rule, Term};
 
-/// Gives the expression behind the text of each literal that it put into `rules`.
-pub(super) fn replace_all(
-    compiler: &mut Compiler,
-    rules: &mut [Rule],
-) -> FxHashMap<String, ExprId> {
+/// The literals that have been put into the rules.
+pub(super) struct Replaced {
+    /// The expression behind the text of each.
+    pub(super) matchers: FxHashMap<String, ExprId>,
+    /// Those whose text the tree does not keep.
+    pub(super) silent: Silent,
+}
+
+pub(super) fn replace_all(compiler: &mut Compiler, rules: &mut [Rule]) -> Replaced {
     let all_items = rules.iter().flat_map(|rule| items_of(&rule.alternatives));
     let taken = (descendants(all_items, |_| true))
         .filter_map(|item| match &item.term {
@@ -27,7 +32,14 @@ pub(super) fn replace_all(
     for alternative in rules.iter_mut().flat_map(|rule| &mut rule.alternatives) {
         stand_ins.production(alternative);
     }
-    stand_ins.texts.into_iter().map(|((expr, _), text)| (text, expr)).collect()
+    let mut replaced = Replaced { matchers: FxHashMap::default(), silent: Silent::default() };
+    for ((expr, is_kept), text) in stand_ins.texts {
+        if !is_kept {
+            replaced.silent.insert(text.clone());
+        }
+        replaced.matchers.insert(text, expr);
+    }
+    replaced
 }
 
 /// Whether the symbols inside `item` are in the tree.

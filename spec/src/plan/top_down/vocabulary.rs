@@ -5,9 +5,9 @@ use pleach_framework::top_down::{Expr, ExprId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
-use super::walk::{descendants, items_of};
 use crate::bnf::{Bnf, NonterminalId, Symbol, TerminalId};
 use crate::model::vocabulary::{Contextual, Vocabulary};
+use crate::model::walk::{descendants, items_of};
 use crate::model::{Algorithm, Literal, Term};
 use crate::plan::vocabulary::Spelling;
 

@@ -14,11 +14,11 @@ lalrpop_util::lalrpop_mod!(
     "/read/anglr/grammar.rs"
 );
 
-use lalrpop_util::ParseError;
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
 use super::Reader;
+use super::mismatch::{Failure, Mismatch};
 use crate::model::{Algorithm, Name};
 use crate::{Diagnostics, suggest};
 use lexer::Token;
@@ -106,32 +106,14 @@ fn find<T>(
     found
 }
 
-fn describe(failure: ParseError<u32, Token, std::convert::Infallible>) -> Diagnostic {
-    let (span, found, expected) = match failure {
-        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
-            (Span::new(start, end), token.describe(), expected)
+fn describe(failure: Failure<Token>) -> Diagnostic {
+    let mismatch = Mismatch::from(failure);
+    let expected = mismatch.names(|terminal| match terminal {
+        "cardinality" | "name" | "string" | "number" | "regular expression" => {
+            format!("a {terminal}")
         }
-        ParseError::ExtraToken { token: (start, token, end) } => {
-            (Span::new(start, end), token.describe(), Vec::new())
-        }
-        ParseError::UnrecognizedEof { location, expected } => {
-            (Span::at(location), "the end of the file".to_owned(), expected)
-        }
-        ParseError::InvalidToken { location } => (Span::at(location), "this".into(), Vec::new()),
-    };
-    let mut words: Vec<String> = Vec::new();
-    for terminal in &expected {
-        let word = match terminal.trim_matches('"') {
-            "cardinality" => "a cardinality".to_owned(),
-            word @ ("name" | "string" | "number" | "regular expression") => format!("a {word}"),
-            word => format!("`{word}`"),
-        };
-        words.extend((!words.contains(&word)).then_some(word));
-    }
-    let message = match words.split_last() {
-        None => format!("did not expect {found}"),
-        Some((only, [])) => format!("expected {only}, found {found}"),
-        Some((last, others)) => format!("expected {} or {last}, found {found}", others.join(", ")),
-    };
-    Diagnostic::error(span, message).code("syntax")
+        _ => format!("`{terminal}`"),
+    });
+    let found = mismatch.found.as_ref().map_or("the end of the file".to_owned(), Token::describe);
+    mismatch.error(&expected, Some(found))
 }

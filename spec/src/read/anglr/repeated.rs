@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::lower::text::{self, Detail};
+use crate::model::text::{self, Detail};
 use crate::model::{Alternative, Item, Lexicon, Literal, Term};
 
 /// Keeps the first of `alternatives` that read alike, with the name and the priority of any.

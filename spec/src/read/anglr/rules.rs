@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::repeated::drop_repeated;
 use super::syntax::ParserRule;
 use crate::Diagnostics;
-use crate::lower::text::{self, Detail};
+use crate::model::text::{self, Detail};
 use crate::model::{
     Alternative, Associativity, Item, Lexicon, Name, PrecedenceLevel, Repeat, Resolution, Rule,
     Term, TerminalName,

@@ -1,7 +1,7 @@
 //! Eli's notation.
 //!
 //! Eli's files refer to each other in any order, so [`read`] only gathers their declarations and
-//! [`finish`] translates them together. Everything that is Eli's own ends here, or in
+//! [`Translation`] translates them together. Everything that is Eli's own ends here, or in
 //! `pleach_framework::eli`, which the translated computations call.
 
 mod concrete;
@@ -25,6 +25,7 @@ use rustc_hash::FxHashSet;
 use super::Reader;
 use crate::model::{Code, Name};
 use crate::suggest;
+use crate::tree::TreeGrammar;
 use concrete::Vocabulary;
 use host::Host;
 use text::{CCode, Macros, ast};
@@ -174,53 +175,74 @@ impl Semantics {
     }
 }
 
-/// Translates all that was gathered.
-pub(super) fn finish(reader: &mut Reader) {
-    let Some(start) = reader.eli.first else { return };
-    for file in std::mem::take(&mut reader.eli.unread_lido) {
-        let mut macros = reader.eli.lido_macros.clone();
-        let specifications = text::lido(reader, &file, &mut macros);
-        reader.eli.own.lido.extend(specifications);
-    }
-    let mut files = std::mem::take(&mut reader.eli);
-    if !reader.diagnostics.has_errors() {
-        files.instances.check(reader.diagnostics);
-    }
-    // What a missing or malformed declaration would have said cannot be guessed.
-    let is_complete = !reader.diagnostics.has_errors();
-    let mut host = Host::of_user(&reader.spec.helpers, files.is_whole, reader.diagnostics);
-    host.c_code = std::mem::take(&mut files.c_code);
-    host.c_code.finish();
-    let rules = lido::Rules::new(&files.own.lido, &mut reader.spec.mapping, reader.diagnostics);
-    let processors = add_lexicon(reader, &files, &host, start);
-    if is_complete {
-        add_semantics(reader, &files, &rules, &mut host, &processors, start);
-    }
-    if let Some(error) = host.unwritten.report(&host) {
-        reader.diagnostics.push(error);
+impl Files {
+    /// All that `reader` has gathered.
+    pub(crate) fn take(reader: &mut Reader) -> Files {
+        for file in std::mem::take(&mut reader.eli.unread_lido) {
+            let mut macros = reader.eli.lido_macros.clone();
+            let specifications = text::lido(reader, &file, &mut macros);
+            reader.eli.own.lido.extend(specifications);
+        }
+        std::mem::take(&mut reader.eli)
     }
 }
 
-fn add_semantics(
-    reader: &mut Reader,
-    files: &Files,
-    rules: &lido::Rules,
-    host: &mut Host,
-    processors: &gla::Processors,
+/// The translation of Eli's files, once their grammar is in the model.
+pub(crate) struct Translation<'f> {
+    files: &'f Files,
     start: Span,
-) {
-    let support = (!files.own.is_empty())
-        .then(|| support::Support::new(files, host, start, reader.diagnostics));
-    complete_grammar(reader, files, host, start);
-    let Some(mut support) = support else { return };
-    if !files.own.lido.is_empty() {
-        lido::translate(reader, files, rules, host, processors, &mut support);
+    rules: lido::Rules<'f>,
+    host: Host,
+    processors: gla::Processors,
+    /// None if there is nothing to compute, or if a declaration could not be read.
+    support: Option<support::Support>,
+}
+
+impl<'f> Translation<'f> {
+    /// Translates the tokens and the grammar of `files`, unless there is no file.
+    pub(crate) fn of_grammar(reader: &mut Reader, files: &'f mut Files) -> Option<Self> {
+        let start = files.first?;
+        if !reader.diagnostics.has_errors() {
+            files.instances.check(reader.diagnostics);
+        }
+        // What a missing or malformed declaration would have said cannot be guessed.
+        let is_complete = !reader.diagnostics.has_errors();
+        let mut host = Host::of_user(&reader.spec.helpers, files.is_whole, reader.diagnostics);
+        host.c_code = std::mem::take(&mut files.c_code);
+        host.c_code.finish();
+        let files = &*files;
+        let rules = lido::Rules::new(&files.own.lido, &mut reader.spec.mapping, reader.diagnostics);
+        let processors = add_lexicon(reader, files, &host, start);
+        let support = (is_complete && !files.own.is_empty())
+            .then(|| support::Support::new(files, &mut host, start, reader.diagnostics));
+        if is_complete {
+            complete_grammar(reader, files, &host, start);
+        }
+        Some(Translation { files, start, rules, host, processors, support })
     }
-    if host.captures_prints {
-        reader.spec.helpers.insert(0, Code::new(rust::PRINT_MACROS, start));
+
+    /// Whether there are computations, which are translated for each production of the tree.
+    pub(crate) fn needs_tree(&self) -> bool {
+        self.support.is_some() && !self.files.own.lido.is_empty()
     }
-    reader.spec.helpers.push(support.finish(host));
-    reader.spec.attribution.output_despite_errors |= files.is_whole;
+
+    /// Translates the rest. `tree` is that of the grammar, if it is needed and could be made.
+    pub(crate) fn finish(self, reader: &mut Reader, tree: Option<&TreeGrammar>) {
+        let Translation { files, start, rules, mut host, processors, support } = self;
+        if let Some(mut support) = support {
+            if let Some(tree) = tree {
+                lido::translate(reader, files, tree, &rules, &host, &processors, &mut support);
+            }
+            if host.captures_prints {
+                reader.spec.helpers.insert(0, Code::new(rust::PRINT_MACROS, start));
+            }
+            reader.spec.helpers.push(support.finish(&mut host));
+            reader.spec.attribution.output_despite_errors |= files.is_whole;
+        }
+        if let Some(error) = host.unwritten.report(&host) {
+            reader.diagnostics.push(error);
+        }
+    }
 }
 
 fn add_lexicon(reader: &mut Reader, files: &Files, host: &Host, start: Span) -> gla::Processors {

@@ -4,9 +4,7 @@ use pleach_framework::Span;
 use rustc_hash::FxHashMap;
 
 use super::items::each_rule;
-use crate::Diagnostics;
-use crate::bnf::Build;
-use crate::model::{Algorithm, Name, Spec, Subject};
+use crate::model::{Name, Spec, Subject};
 
 /// The layer of the text at `span`. `files` has that of each `.pleach` file; any other is in the
 /// lowest.
@@ -14,26 +12,32 @@ pub(super) fn layer_of(span: Span, files: &[(Span, u32)]) -> u32 {
     files.iter().find(|(file, _)| file.contains(span)).map_or(0, |&(_, layer)| layer)
 }
 
+/// The name in the tree of the production that each alternative builds, by the alternative's place.
+pub(crate) type TreeNames = FxHashMap<Span, String>;
+
 /// The files below one layer.
 pub(super) struct Base<'a> {
     files: &'a [(Span, u32)],
-    pub(super) layer: u32,
-    /// The name in the tree of the production that each alternative builds, before any edit.
-    tree_names: FxHashMap<Span, String>,
+    layer: u32,
+    /// As they are before any edit of that layer.
+    pub(super) tree_names: TreeNames,
 }
 
 impl<'a> Base<'a> {
-    /// What of `spec` lies below `layer`.
-    pub(super) fn new(files: &'a [(Span, u32)], layer: u32, spec: &Spec) -> Self {
-        let mut base = Base { files, layer, tree_names: FxHashMap::default() };
+    /// What lies below `layer`, with no names from its tree yet.
+    pub(super) fn new(files: &'a [(Span, u32)], layer: u32) -> Self {
+        Base { files, layer, tree_names: TreeNames::default() }
+    }
+
+    /// `spec`, with only the grammar and the mapping that belong to the base.
+    pub(super) fn part_of(&self, spec: &Spec) -> Spec {
         let mut own = spec.clone();
-        own.grammar.rules.retain(|rule| base.holds(rule.name.span));
-        own.grammar.starts.retain(|start| base.holds(start.span));
-        own.mapping.classes.retain(|class| base.holds(class.name.span));
-        own.mapping.rewrites.retain(|rewrite| base.holds(rewrite.span));
-        own.mapping.abstract_rules.retain(|rule| base.holds(rule.span));
-        base.tree_names = tree_names(&own).unwrap_or_default();
-        base
+        own.grammar.rules.retain(|rule| self.holds(rule.name.span));
+        own.grammar.starts.retain(|start| self.holds(start.span));
+        own.mapping.classes.retain(|class| self.holds(class.name.span));
+        own.mapping.rewrites.retain(|rewrite| self.holds(rewrite.span));
+        own.mapping.abstract_rules.retain(|rule| self.holds(rule.span));
+        own
     }
 
     /// Whether the text at `span` belongs to it.
@@ -101,24 +105,4 @@ impl<'a> Base<'a> {
             }
         });
     }
-}
-
-/// The name of the production that each alternative builds. The faults of `spec` are told later.
-fn tree_names(spec: &Spec) -> Option<FxHashMap<Span, String>> {
-    let unheard = &mut Diagnostics::default();
-    let (tree, plain) = match spec.grammar.algorithm {
-        Algorithm::Lr | Algorithm::Glr => crate::map::lower_and_map(spec, unheard)?,
-        Algorithm::Peg | Algorithm::Ll => {
-            (crate::plan::top_down::plan(spec, unheard)?.0, Default::default())
-        }
-    };
-    let mut names: FxHashMap<_, _> =
-        tree.productions.iter().map(|it| (it.span, it.name.clone())).collect();
-    // An alternative may build a production that is defined elsewhere.
-    for concrete in plain.productions.iter().filter(|it| !plain.nonterminals[it.lhs].is_helper) {
-        if let [Build::Node { production, .. }] = concrete.builds[..] {
-            names.insert(concrete.span, tree.productions[production].name.clone());
-        }
-    }
-    Some(names)
 }

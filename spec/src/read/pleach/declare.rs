@@ -18,7 +18,10 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
     let spec = &mut reader.spec;
     match declaration {
         // The caller has followed these.
-        Declaration::Include(_) | Declaration::Extend(_) | Declaration::Use(_) => {}
+        Declaration::Include(_)
+        | Declaration::Extend(_)
+        | Declaration::Use(_)
+        | Declaration::Option(_) => {}
         Declaration::Module(name, _) => {
             error(reader, name.span, "`module` must be the first declaration of its file");
         }
@@ -57,7 +60,7 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
         Declaration::Template(template) => {
             reader.pleach.templates.add(template, reader.diagnostics)
         }
-        Declaration::Edits(edits) => reader.pleach.edits.extend(edits),
+        Declaration::Edits(edits) => reader.pleach.written_edits.extend(edits),
         Declaration::Contextual(keywords) => {
             reader.additions.declared_at(keywords.token.span).vocabulary.contextual.push(keywords);
         }
@@ -84,7 +87,6 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
         }
         Declaration::Extensions(names) => super::editing::add_extensions(reader, names),
         Declaration::Formatter(path) => super::editing::add_formatter(reader, &path),
-        Declaration::Option(option) => super::files::add_option(reader, *option, provenance),
         Declaration::OutputDespiteErrors => spec.attribution.output_despite_errors = true,
     }
 }

@@ -1,10 +1,12 @@
 //! `remove` and `replace`: what an extension changes in the grammar that it extends.
 
+use std::collections::BTreeMap;
+
 use pleach_framework::{Diagnostic, Span};
 
-use super::base::{Base, layer_of};
+use super::base::{Base, TreeNames, layer_of};
 use super::items::each_rule;
-use crate::lower::text::{self, Detail};
+use crate::model::text::{self, Detail};
 use crate::model::{AbstractRhs, Alternative, Name, Rule, Spec, Subject};
 use crate::{Diagnostics, suggest};
 
@@ -45,25 +47,46 @@ impl Edit {
     }
 }
 
-/// Makes `edits`, those of the lowest layer first. `files` has the layer of each file.
-pub(super) fn apply_all(
-    mut edits: Vec<Edit>,
-    files: &[(Span, u32)],
-    spec: &mut Spec,
-    diagnostics: &mut Diagnostics,
-) {
-    edits.sort_by_key(|edit| layer_of(edit.rule.span, files));
-    let mut base: Option<Base> = None;
-    for edit in edits {
-        let layer = layer_of(edit.rule.span, files);
-        if layer == 0 {
-            let error = Diagnostic::error(edit.rule.span, "only an extension can change a rule");
-            diagnostics.push(error.help("read the file that has the rule with `extend \"FILE\";`"));
-            continue;
+/// The edits that are still to be made.
+#[derive(Default)]
+pub(in crate::read) struct Pending {
+    by_layer: BTreeMap<u32, Vec<Edit>>,
+    /// The layer of each file.
+    files: Vec<(Span, u32)>,
+}
+
+impl Pending {
+    pub(super) fn new(edits: Vec<Edit>, files: Vec<(Span, u32)>, faults: &mut Diagnostics) -> Self {
+        let mut by_layer = BTreeMap::<u32, Vec<Edit>>::new();
+        for edit in edits {
+            by_layer.entry(layer_of(edit.rule.span, &files)).or_default().push(edit);
         }
-        base.take_if(|base| base.layer != layer);
-        let base = base.get_or_insert_with(|| Base::new(files, layer, spec));
-        apply(edit, base, spec, diagnostics);
+        for edit in by_layer.remove(&0).unwrap_or_default() {
+            let error = Diagnostic::error(edit.rule.span, "only an extension can change a rule");
+            faults.push(error.help("read the file that has the rule with `extend \"FILE\";`"));
+        }
+        Pending { by_layer, files }
+    }
+
+    /// The part of `spec` that the edits of the lowest layer change, unless there are none.
+    pub(in crate::read) fn next_base(&self, spec: &Spec) -> Option<Spec> {
+        let (&layer, _) = self.by_layer.first_key_value()?;
+        Some(Base::new(&self.files, layer).part_of(spec))
+    }
+
+    /// Makes the edits of the lowest layer. `names` are those in the tree of its base.
+    pub(in crate::read) fn apply_next(
+        &mut self,
+        names: TreeNames,
+        spec: &mut Spec,
+        diagnostics: &mut Diagnostics,
+    ) {
+        let Some((layer, edits)) = self.by_layer.pop_first() else { return };
+        let mut base = Base::new(&self.files, layer);
+        base.tree_names = names;
+        for edit in edits {
+            apply(edit, &base, spec, diagnostics);
+        }
     }
 }
 

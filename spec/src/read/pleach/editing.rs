@@ -6,9 +6,9 @@ use std::path::Path;
 
 use pleach_framework::Diagnostic;
 
+use crate::Additions;
 use crate::model::Name;
-use crate::read::{Options, Reader};
-use crate::{Additions, Language};
+use crate::read::Reader;
 
 pub(super) fn add_extensions(reader: &mut Reader, extensions: Vec<Name>) {
     for Name { text, span } in extensions {
@@ -23,7 +23,7 @@ pub(super) fn add_extensions(reader: &mut Reader, extensions: Vec<Name>) {
     }
 }
 
-/// Reads the specification at `path` if a server is wanted. A later `formatter` takes its place.
+/// Has the specification at `path` read if a server is wanted. A later `formatter` takes its place.
 pub(super) fn add_formatter(reader: &mut Reader, path: &Name) {
     let holder = reader.sources.file(path.span).path.as_deref().and_then(Path::parent);
     if !reader.options.lsp && holder.unwrap_or(Path::new("")).join(&path.text).is_file() {
@@ -33,15 +33,8 @@ pub(super) fn add_formatter(reader: &mut Reader, path: &Name) {
     let loaded = reader.loaded.clone();
     let file = reader.locate(path).map(|(file, _)| file);
     reader.loaded = loaded;
-    if let Some(file) = file.filter(|_| reader.options.lsp) {
-        let options = Options { lsp: false, ..reader.options.clone() };
-        let formatter =
-            Language::read_leniently(file, &options, reader.sources, reader.diagnostics);
-        let own = &mut reader.additions.dependencies;
-        let needed = formatter.additions.dependencies.iter().cloned();
-        own.extend(Vec::from_iter(
-            needed.filter(|new| own.iter().all(|it| it.name.text != new.name.text)),
-        ));
-        reader.additions.declared_at(path.span).formatter = Some(Box::new(formatter));
+    if file.is_some() && reader.options.lsp {
+        reader.additions.declared_at(path.span);
+        reader.formatter = file;
     }
 }

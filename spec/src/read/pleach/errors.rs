@@ -1,14 +1,12 @@
 //! The wording of syntax errors.
 
-use lalrpop_util::ParseError;
 use pleach_framework::{Diagnostic, Span};
 
 use super::cursor::Cursor;
-use super::lexer::DECLARATIONS;
+use super::keywords::DECLARATIONS;
 use super::token::{Token, syntax_error};
+use crate::read::mismatch::{Failure, Mismatch};
 use crate::suggest;
-
-pub(super) type Failure = ParseError<u32, Token, std::convert::Infallible>;
 
 /// Sets of terminals that a message names as one, when the first of the set is expected.
 #[rustfmt::skip]
@@ -40,27 +38,18 @@ pub(super) fn no_declaration(span: Span, token: &Token, word: &str, after: Curso
 }
 
 /// The message for what the parser could not take.
-pub(super) fn describe(failure: Failure) -> Diagnostic {
-    let (span, token, expected) = match failure {
-        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
-            (Span::new(start, end), Some(token), expected)
-        }
-        ParseError::ExtraToken { token: (start, token, end) } => {
-            (Span::new(start, end), Some(token), Vec::new())
-        }
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), None, expected),
-        ParseError::InvalidToken { location } => (Span::at(location), None, Vec::new()),
-    };
-    let expected: Vec<&str> = expected.iter().map(|name| name.trim_matches('"')).collect();
-    let found = match &token {
+pub(super) fn describe(failure: Failure<Token>) -> Diagnostic {
+    let mismatch = Mismatch::from(failure);
+    let found = match &mismatch.found {
         Some(Token::Invalid(fault)) => return (**fault).clone(),
         // An empty token is one that the lexer supplied.
-        Some(_) if span.is_empty() => String::new(),
-        Some(token) => format!(", found {}", token.describe()),
-        None => ", found the end of the file".to_owned(),
+        Some(_) if mismatch.span.is_empty() => None,
+        Some(token) => Some(token.describe()),
+        None => Some("the end of the file".to_owned()),
     };
-    let help = token.and_then(|token| advice(&token, &expected));
-    syntax_error(span, format!("expected {}{found}", alternatives(expected))).maybe_help(help)
+    let expected: Vec<&str> = mismatch.expected.iter().map(String::as_str).collect();
+    let help = mismatch.found.as_ref().and_then(|token| advice(token, &expected));
+    mismatch.error(&names_of(expected), found).maybe_help(help)
 }
 
 fn advice(found: &Token, expected: &[&str]) -> Option<String> {
@@ -95,7 +84,10 @@ fn class_name(terminal: &str) -> Option<&'static str> {
     })
 }
 
-fn alternatives(mut expected: Vec<&str>) -> String {
+fn names_of(mut expected: Vec<&str>) -> Vec<String> {
+    if expected.is_empty() {
+        return vec!["the end of the declaration".to_owned()];
+    }
     let mut names = Vec::new();
     for (family, members) in FAMILIES {
         if expected.contains(&members[0]) {
@@ -105,9 +97,5 @@ fn alternatives(mut expected: Vec<&str>) -> String {
     }
     let name = |terminal| class_name(terminal).map_or(format!("`{terminal}`"), str::to_owned);
     names.extend(expected.into_iter().map(name));
-    match names.split_last() {
-        None => "the end of the declaration".to_owned(),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} or {last}", others.join(", ")),
-    }
+    names
 }

@@ -18,7 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::edit::Edit;
 use super::items::{alternatives_in, each_item, inner_items};
 use super::template::{Call, Templates, alone};
-use crate::lower::text::{self, Detail};
+use crate::model::text::{self, Detail};
 use crate::model::vocabulary::Description;
 use crate::model::{AbstractRhs, Alternative, Item, Name, Rule, Spec, Term, TerminalName};
 use crate::{Diagnostics, suggest};

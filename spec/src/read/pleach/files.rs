@@ -2,6 +2,7 @@
 
 use pleach_framework::Diagnostic;
 
+pub(super) use super::syntax::OptionDeclaration;
 use super::syntax::{AttributeHead, Attributes, Clauses, Declaration, Use};
 use super::{declare, use_module};
 use crate::model::{Code, DeclaredOption, Direction, Name, OnCycle, Provenance};
@@ -10,14 +11,6 @@ use crate::read::Reader;
 /// The options that every translator has.
 const TAKEN: &[&str] =
     &["color", "depfile", "help", "lsp", "max-messages", "message-format", "stdio"];
-
-/// `option name "help": Type = default;`
-pub(super) struct OptionDeclaration {
-    pub(super) name: Name,
-    pub(super) help: Name,
-    pub(super) ty: Option<Code>,
-    pub(super) default: Option<Code>,
-}
 
 /// What is remembered from file to file.
 #[derive(Default)]

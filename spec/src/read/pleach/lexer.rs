@@ -12,6 +12,7 @@ use pleach_framework::{Diagnostic, Span};
 
 use super::cursor::{Cursor, Fault};
 use super::instance::Instance;
+use super::keywords::DECLARATIONS;
 use super::rust::{self, Piece};
 use super::token::{Located, Token, syntax_error};
 use super::{errors, notation};
@@ -19,16 +20,6 @@ use crate::model::Code;
 
 /// How deep groups may nest in a grammar rule. Later passes recurse on them.
 const MAX_DEPTH: usize = 100;
-
-/// The words that start a declaration.
-#[rustfmt::skip]
-pub(super) const DECLARATIONS: &[&str] = &[
-    "language", "module", "include", "extend", "use", "rust", "token", "skip", "mode",
-    "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
-    "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
-    "extension", "formatter",
-    "remove", "replace", "contextual", "describe", "layout", "keep_comments", "line_markers",
-];
 
 const SCAN_WORDS: &[&str] = &["nested", "delimited", "not_before", "then", "push", "pop", "event"];
 

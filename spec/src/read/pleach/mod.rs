@@ -14,6 +14,7 @@ mod expand;
 mod files;
 mod instance;
 mod items;
+mod keywords;
 mod layout;
 mod lexer;
 mod line_markers;
@@ -39,7 +40,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Reader;
 use crate::model::{Code, Name, Provenance};
 use crate::suggest;
+pub(crate) use base::TreeNames;
 use instance::Instance;
+pub use keywords::DECLARATIONS;
 use lexer::Lexer;
 use parse::Parser;
 use syntax::{Declaration, Use};
@@ -69,28 +72,28 @@ pub(super) struct State {
     /// Each file that has been read, with its layer.
     files_read: Vec<(Span, u32)>,
     templates: template::Templates,
-    /// They are made once all rules are known.
-    edits: Vec<edit::Edit>,
+    /// As they are read, before their templates are expanded.
+    written_edits: Vec<edit::Edit>,
+    pub(super) edits: edit::Pending,
     files: files::State,
 }
 
+/// Reads the first file of a specification, and all that it leads to.
 pub(super) fn read(reader: &mut Reader, file: Span) {
     read_file(reader, file, Provenance::default(), None);
-    if reader.pleach.depth == 0 {
-        finish_grammar(reader);
-        surroundings::finish(reader);
+    let Reader { spec, additions, diagnostics, pleach: state, .. } = reader;
+    let descriptions = &mut additions.vocabulary.descriptions;
+    expand::expand(&state.templates, spec, &mut state.written_edits, descriptions, diagnostics);
+    // What an edit means may be in a declaration that could not be read.
+    if !diagnostics.has_errors() {
+        let edits = std::mem::take(&mut state.written_edits);
+        state.edits = edit::Pending::new(edits, state.files_read.clone(), diagnostics);
     }
 }
 
-/// Does what must wait until all files are read.
-fn finish_grammar(reader: &mut Reader) {
-    let Reader { spec, additions, diagnostics, pleach: state, .. } = reader;
-    let descriptions = &mut additions.vocabulary.descriptions;
-    expand::expand(&state.templates, spec, &mut state.edits, descriptions, diagnostics);
-    // What an edit means may be in a declaration that could not be read.
-    if !diagnostics.has_errors() {
-        edit::apply_all(std::mem::take(&mut state.edits), &state.files_read, spec, diagnostics);
-    }
+/// Does what must wait until the edits are made.
+pub(super) fn finish_grammar(reader: &mut Reader) {
+    let Reader { spec, additions, .. } = reader;
     // The plans of a bare model would not check the members of an unordered group.
     for rule in &mut spec.grammar.rules {
         items::each_item(&mut rule.alternatives, |item| {
@@ -99,6 +102,7 @@ fn finish_grammar(reader: &mut Reader) {
             }
         });
     }
+    surroundings::finish(reader);
 }
 
 /// Reads `file`, as a module if there is a `use` of it, and gives its layer.
@@ -116,6 +120,7 @@ fn read_file(reader: &mut Reader, file: Span, mut own: Provenance, used: Option<
         match declaration {
             Declaration::Include(path) => own.layer = own.layer.max(include(reader, &path, own)),
             Declaration::Use(used) => use_module(reader, &used, own),
+            Declaration::Option(option) => files::add_option(reader, *option, own),
             other => declare::add(reader, other, own),
         }
     }

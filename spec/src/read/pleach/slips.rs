@@ -15,7 +15,7 @@ use std::ops::Range;
 use pleach_framework::Diagnostic;
 
 use super::cursor::{Cursor, continues_word};
-use super::lexer::DECLARATIONS;
+use super::keywords::DECLARATIONS;
 
 /// What may have been left out.
 const INSERTIONS: &[&str] = &["'", "\"", "{", "}", "(", ")", "[", "]", ";", "/"];

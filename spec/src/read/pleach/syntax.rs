@@ -44,7 +44,7 @@ pub(super) enum Declaration {
     Role(Name, Vec<Parameter>, Body),
     Block(Vec<Subject>, Body),
     AbstractRule(AbstractRule, Body),
-    Option(Box<super::files::OptionDeclaration>),
+    Option(Box<OptionDeclaration>),
     OutputDespiteErrors,
     Extensions(Vec<Name>),
     Formatter(Name),
@@ -194,4 +194,12 @@ pub(super) fn delimited_group(mut alternatives: Vec<Alternative>, delimiter: Ite
 /// The span of what the parser matched, which has its ends swapped if that was nothing.
 pub(super) fn span(start: u32, end: u32) -> Span {
     Span::new(start.min(end), end)
+}
+
+/// `option name "help": Type = default;`
+pub(super) struct OptionDeclaration {
+    pub(super) name: Name,
+    pub(super) help: Name,
+    pub(super) ty: Option<Code>,
+    pub(super) default: Option<Code>,
 }

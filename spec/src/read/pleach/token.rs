@@ -1,8 +1,9 @@
 //! What the lexer hands to the parser.
 
-use pleach_framework::{Diagnostic, Span};
+use pleach_framework::Diagnostic;
 
 use crate::model::{Code, Literal, Name};
+pub(super) use crate::read::mismatch::syntax_error;
 
 /// One token of the notation. A piece of embedded Rust is a single token.
 #[derive(Clone, Debug)]
@@ -40,9 +41,4 @@ impl Token {
             Token::Invalid(_) => "invalid text".to_owned(),
         }
     }
-}
-
-/// An error in the text of a specification.
-pub(super) fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(span, message).code("syntax")
 }

@@ -1,12 +1,11 @@
 //! The tokens of the three notations, and the wording of their syntax errors.
 
-use std::convert::Infallible;
-
-use lalrpop_util::ParseError;
 use pleach_framework::{Diagnostic, Span};
 
 use crate::Diagnostics;
 use crate::model::{Code, Name, Term};
+pub(super) use crate::read::mismatch::syntax_error;
+use crate::read::mismatch::{Failure, Mismatch};
 
 /// After so many errors a file is taken not to be a grammar at all.
 pub(super) const MAX_ERRORS: usize = 50;
@@ -35,11 +34,6 @@ impl Token {
 }
 
 pub(super) type Located = (u32, Token, u32);
-pub(super) type Failure = ParseError<u32, Token, Infallible>;
-
-pub(super) fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {
-    Diagnostic::error(span, message).code("syntax")
-}
 
 /// Reports the first of `faults`, as many as anyone would read.
 pub(super) fn report(mut faults: Vec<Diagnostic>, diagnostics: &mut Diagnostics) {
@@ -53,33 +47,23 @@ pub(super) fn report(mut faults: Vec<Diagnostic>, diagnostics: &mut Diagnostics)
 }
 
 /// The message for what a parser could not take. `text_of` gives the text at a span.
-pub(super) fn describe<'a>(failure: Failure, text_of: impl Fn(Span) -> &'a str) -> Diagnostic {
-    let (span, expected) = match failure {
-        ParseError::UnrecognizedToken { token: (start, _, end), expected } => {
-            (Span::new(start, end), expected)
-        }
-        ParseError::ExtraToken { token: (start, _, end) } => (Span::new(start, end), Vec::new()),
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), expected),
-        ParseError::InvalidToken { location } => (Span::at(location), Vec::new()),
-    };
-    let found: String = text_of(span).lines().next().unwrap_or_default().chars().take(30).collect();
-    let message = match found.as_str() {
+pub(super) fn describe<'a>(
+    failure: Failure<Token>,
+    text_of: impl Fn(Span) -> &'a str,
+) -> Diagnostic {
+    const MOST_SHOWN: usize = 30;
+    let mismatch = Mismatch::from(failure);
+    let line = text_of(mismatch.span).lines().next().unwrap_or_default();
+    let message = match line {
         "" => "the declaration ends too early".to_owned(),
-        found => format!("unexpected `{found}`"),
+        _ => format!("unexpected `{}`", line.chars().take(MOST_SHOWN).collect::<String>()),
     };
-    let mut names = Vec::new();
-    for terminal in &expected {
-        let terminal = terminal[1..terminal.len() - 1].replace("\\\\", "\\");
-        // The grammars name a class of tokens in words, and tell a bracket's two roles apart.
-        let name = match terminal.split_once(' ') {
-            Some(("a" | "an", _)) => terminal,
-            Some((_, bracket)) => format!("`{bracket}`"),
-            None => format!("`{terminal}`"),
-        };
-        if !names.contains(&name) {
-            names.push(name);
-        }
-    }
+    // The grammars name a class of tokens in words, and tell a bracket's two roles apart.
+    let names = mismatch.names(|terminal| match terminal.split_once(' ') {
+        Some(("a" | "an", _)) => terminal.to_owned(),
+        Some((_, bracket)) => format!("`{bracket}`"),
+        None => format!("`{terminal}`"),
+    });
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    syntax_error(span, message).caption(pleach_framework::parse::expected(&names))
+    syntax_error(mismatch.span, message).caption(pleach_framework::parse::expected(&names))
 }

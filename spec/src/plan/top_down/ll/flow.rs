@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{Meaning, Names, UNKNOWN};
 use super::{Alternative, Argument, Callee, Grammar, Item, Rule, Signature, Target, Variable};
-use crate::model::top_down::{self, Entity, Step};
+use crate::model::top_down::{self, Entity, Invocation};
 use crate::model::{self, Name, Spec, Term};
 use crate::{Diagnostics, suggest};
 
@@ -255,7 +255,7 @@ impl Checker<'_, '_> {
         Some((callee, signature.clone()))
     }
 
-    fn step(&mut self, step: &Step, span: Span, locals: &mut Locals) -> Option<Item> {
+    fn step(&mut self, step: &Invocation, span: Span, locals: &mut Locals) -> Option<Item> {
         let copied = match (&step.callee, &step.arguments) {
             (top_down::Callee::Named(name), None) if !step.results.is_empty() => {
                 let meaning = self.names.find(name, &self.entity.scopes).map(|found| found.0);

@@ -1,7 +1,7 @@
 //! LIDO, translated to the attribute language.
 //!
 //! Much of LIDO means something else in each production (`TERM`, `RHS`, `RuleFct`), so the
-//! translation first maps the grammar, and then gives every production its computations: those of
+//! translation starts from the tree grammar, and gives every production its computations: those of
 //! its rule, and those of its symbol and classes that nothing overrides.
 
 mod attributes;
@@ -125,15 +125,13 @@ pub(super) fn terminal_types(specifications: &[Specification]) -> FxHashMap<&str
 pub(super) fn translate(
     reader: &mut Reader,
     files: &Files,
+    tree: &TreeGrammar,
     rules: &Rules,
     host: &Host,
     processors: &Processors,
     support: &mut Support,
 ) {
     let Reader { spec, diagnostics, .. } = reader;
-    // The pipeline maps again; a message that is given twice is shown once.
-    let Some((tree, _)) = crate::map::lower_and_map(spec, diagnostics) else { return };
-    let tree = &tree;
     let (library, own) = (&files.library.lido[..], &files.own.lido[..]);
     let contexts = &contexts::all(tree, rules, diagnostics);
     let symbols = &Symbols::new(tree, own.iter().chain(library), diagnostics);

@@ -7,11 +7,12 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use lalrpop_util::ParseError;
-use pleach_framework::{Diagnostic, Span};
+use pleach_framework::Diagnostic;
 
 use super::ast::Parsed;
 use super::token::{Goal, Lexeme, Token};
 use crate::Diagnostics;
+use crate::read::mismatch::Mismatch;
 
 /// How deep brackets may nest. The passes after parsing recurse on them.
 const MAX_NESTING: usize = 100;
@@ -73,26 +74,16 @@ fn check_tokens(part: &[Lexeme]) -> Result<(), Diagnostic> {
 }
 
 fn describe(error: ParseError<u32, Token, Diagnostic>) -> Diagnostic {
-    let (span, found, expected) = match error {
-        ParseError::User { error } => return error,
-        ParseError::InvalidToken { location } => (Span::at(location), None, Vec::new()),
-        ParseError::UnrecognizedEof { location, expected } => (Span::at(location), None, expected),
-        ParseError::ExtraToken { token } => (Span::new(token.0, token.2), Some(token.1), vec![]),
-        ParseError::UnrecognizedToken { token, expected } => {
-            (Span::new(token.0, token.2), Some(token.1), expected)
-        }
+    let mismatch = match Mismatch::of(error) {
+        Ok(mismatch) => mismatch,
+        Err(fault) => return fault,
     };
-    let mut expected: Vec<String> = (expected.iter().map(|name| name.trim_matches('"')))
-        .map(|name| if name.contains(' ') { name.to_owned() } else { format!("`{name}`") })
-        .collect();
-    let expected = match expected.pop() {
-        None => "nothing more".to_owned(),
-        Some(last) if expected.is_empty() => last,
-        Some(last) => format!("{} or {last}", expected.join(", ")),
-    };
-    let message = match found {
-        Some(token) => format!("expected {expected}, found {token}"),
-        None => format!("expected {expected} here"),
-    };
-    Diagnostic::error(span, message).code("syntax")
+    // The grammar names a class of tokens in words.
+    let expected = mismatch
+        .names(|name| if name.contains(' ') { name.to_owned() } else { format!("`{name}`") });
+    let mut error = mismatch.error(&expected, mismatch.found.as_ref().map(Token::to_string));
+    if mismatch.found.is_none() {
+        error.message.push_str(" here");
+    }
+    error
 }

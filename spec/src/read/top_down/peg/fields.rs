@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::lower::text;
+use crate::model::text;
 use crate::model::top_down::Term::{Action, Call, Capture, Class, Hidden, Predicate};
 use crate::model::{Alternative, Item, Name, Term};
 use crate::read::top_down::items;

@@ -98,6 +98,7 @@ pub(in crate::read) fn read(reader: &mut Reader, file: Span) {
         spec.mapping.keep_chains = true;
         if let Some(java) = lines.iter().chain(&calls.lines).find(|line| is_java(line.text())) {
             spec.top_down.foreign_action = Some(java.span());
+            reader.diagnostics.reword_within(java.span(), name_java);
         } else if !calls.lines.is_empty() {
             spec.top_down.actions = Some(Actions { items: lines, functions });
         }
@@ -200,5 +201,12 @@ impl Calls {
             }
             _ => {}
         }
+    }
+}
+
+/// Says which language the actions are in, where a later pass says that they are not Rust.
+fn name_java(diagnostic: &mut Diagnostic) {
+    if diagnostic.message == top_down::FOREIGN_ACTIONS {
+        diagnostic.message = diagnostic.message.replace("not Rust", "Java");
     }
 }

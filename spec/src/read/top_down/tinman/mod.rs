@@ -14,7 +14,9 @@ use rustc_hash::FxHashMap;
 
 use super::{is_included, items, token, without_hyphens};
 use crate::model::top_down::{self, LeftRecursion, Node, Reporting};
+use crate::model::walk::{descendants, items_of};
 use crate::model::{Algorithm, Item, Name, Rule};
+use crate::model::{Spec, Term};
 use crate::read::Reader;
 
 /// A rule, or the skip rule under the name `#`.
@@ -78,5 +80,20 @@ pub(in crate::read) fn read(reader: &mut Reader, file: Span) {
         let fault = Diagnostic::error(Span::at(file.start), "the grammar has no rule");
         faults.push(fault.help("add one, such as `greeting := 'hello' ;`"));
     }
+    if faults.is_empty() {
+        faults.extend(idle_skip_rule(spec));
+    }
     token::report(faults, reader.diagnostics);
+}
+
+/// The warning for a skip rule that no rule applies.
+fn idle_skip_rule(spec: &Spec) -> Option<Diagnostic> {
+    let skip = spec.top_down.trim.as_ref()?;
+    let items = spec.grammar.rules.iter().flat_map(|rule| items_of(&rule.alternatives));
+    let is_trim = |item: &Item| matches!(item.term, Term::TopDown(top_down::Term::Trim));
+    if descendants(items, |_| true).any(is_trim) {
+        return None;
+    }
+    let warning = Diagnostic::warning(skip.span, "the skip rule is never applied");
+    Some(warning.help("write `#` wherever a rule may skip"))
 }

@@ -1,9 +1,8 @@
-//! Right-hand sides as text, for messages and for the names of helpers.
+//! Right-hand sides as text, for messages and for the names that are made from them.
 
 use heck::ToUpperCamelCase;
 
-use super::{Leaf, Members, Names, Part, Repetition};
-use crate::model::{Alternative, Item, Literal, Term};
+use super::{Alternative, Item, Literal, Term};
 
 /// `'text'`, with what is not printable escaped.
 pub(crate) fn quote(text: &str) -> String {
@@ -78,7 +77,7 @@ fn alternative(alternative: &Alternative, detail: Detail) -> String {
 }
 
 /// `?`, `*`, `~-`, `{2,5}` and so on.
-pub(super) fn operator(min: u32, max: Option<u32>, surrounds: bool, to_right: bool) -> String {
+pub(crate) fn operator(min: u32, max: Option<u32>, surrounds: bool, to_right: bool) -> String {
     let tilde = if to_right { "~" } else { "" };
     match (min, max) {
         (0, Some(1)) => "?".to_owned(),
@@ -88,63 +87,6 @@ pub(super) fn operator(min: u32, max: Option<u32>, surrounds: bool, to_right: bo
         (_, Some(max)) if max == min => format!("{{{min}}}"),
         (_, Some(max)) => format!("{{{min},{max}}}"),
     }
-}
-
-/// Resolved parts, without their markers.
-pub(super) fn parts(parts: &[Part], names: &Names) -> String {
-    let shown = parts.iter().filter(|part| !matches!(part, Part::Marker(_)));
-    join(shown.map(|one| part(one, names)), " ")
-}
-
-/// Resolved parts, in parentheses unless there is just one.
-pub(super) fn operand(sequence: &[Part], names: &Names) -> String {
-    match sequence {
-        [only] => part(only, names),
-        _ => format!("({})", parts(sequence, names)),
-    }
-}
-
-fn part(part: &Part, names: &Names) -> String {
-    match part {
-        Part::Leaf { symbol: Leaf::Literal(literal), .. } => quote(&literal.text),
-        Part::Leaf { symbol: Leaf::Token(token), .. } => names.terminals.name(*token).to_owned(),
-        Part::Leaf { symbol: Leaf::Rule(rule), .. } => names.rules[*rule].name.clone(),
-        Part::Marker(_) => String::new(),
-        Part::Choice(branches) => match branches.as_slice() {
-            [some, none] if none.parts.is_empty() => format!("{}?", operand(&some.parts, names)),
-            _ => format!(
-                "({})",
-                join(
-                    branches.iter().map(|branch| match &branch.parts[..] {
-                        [] => "%empty".to_owned(),
-                        some => parts(some, names),
-                    }),
-                    " | "
-                )
-            ),
-        },
-        Part::Repeat(repeat) => repetition(repeat, repeat.min, names),
-        Part::Unordered(group) => unordered(group, names),
-    }
-}
-
-/// `(Host && Port?)[',']`
-pub(super) fn unordered(group: &Members, names: &Names) -> String {
-    let members = join(group.members.iter().map(|member| parts(member, names)), " && ");
-    match &group.delimiter[..] {
-        [] => format!("({members})"),
-        delimiter => format!("({members})[{}]", parts(delimiter, names)),
-    }
-}
-
-/// A repetition, as if its least count were `min`.
-pub(super) fn repetition(repeat: &Repetition, min: u32, names: &Names) -> String {
-    let operator = operator(min, repeat.max, repeat.surrounds, repeat.right_recursive);
-    let mut text = format!("{}{operator}", operand(&repeat.item, names));
-    if !repeat.delimiter.is_empty() {
-        text = format!("{text}[{}]", parts(&repeat.delimiter, names));
-    }
-    text
 }
 
 /// The texts with `separator` between them.

@@ -19,9 +19,9 @@ use std::fmt;
 use pleach_framework::top_down::Expr;
 use pleach_framework::{Diagnostic, Source, Span};
 
-use super::{Parser, Start, interpret};
-use crate::interpret::{Format, NodeId, Printer, Tree, Value};
+use crate::interpret::{self, Format, NodeId, Printer, Tree, Value};
 use crate::model::Spec;
+use crate::plan::top_down::{self, Parser, Start};
 use crate::tree::TreeGrammar;
 use crate::{Diagnostics, Sources, read};
 
@@ -74,7 +74,7 @@ impl Grammar {
         let spec = read::read(file, &read::Options::default(), &mut sources, &mut diagnostics);
         let grammar = spec.and_then(|mut spec| {
             spec.grammar.starts = spec.grammar.rules.iter().map(|rule| rule.name.clone()).collect();
-            let (tree, parser) = super::plan(&spec, &mut diagnostics)?;
+            let (tree, parser) = top_down::plan(&spec, &mut diagnostics)?;
             Some(Grammar { parser: parser?, spec, tree })
         });
         grammar.ok_or_else(|| {
@@ -148,7 +148,7 @@ impl<'g> Rule<'g> {
     pub fn parse(self, text: &'g str) -> Result<Ast<'g>, Error> {
         assert!(text.len() < u32::MAX as usize, "a text must be smaller than 4 GiB");
         let Grammar { tree: grammar, parser, .. } = self.grammar;
-        let parsed = interpret::parse(parser, grammar, self.start.expr, text);
+        let parsed = interpret::top_down::parse(parser, grammar, self.start.expr, text);
         let Some(root) = parsed.root else {
             let source = Source::verbatim("<input>", text);
             let render = |diagnostic| pleach_framework::render(diagnostic, &source);

@@ -2,8 +2,8 @@
 
 use pleach_framework::top_down::{ExprId, Matcher, parse_laid_out};
 
-use super::Parser;
-use crate::interpret::{NodeId, Parsed, Tree, Value};
+use super::tree::{NodeId, Parsed, Tree, Value};
+use crate::plan::top_down::Parser;
 use crate::tree::{Count, FieldKind, ProductionId, TreeGrammar};
 
 impl Parser {
@@ -13,7 +13,8 @@ impl Parser {
     }
 }
 
-pub(super) fn parse(parser: &Parser, grammar: &TreeGrammar, start: ExprId, text: &str) -> Parsed {
+/// Parses `text` as the expression `start`.
+pub(crate) fn parse(parser: &Parser, grammar: &TreeGrammar, start: ExprId, text: &str) -> Parsed {
     let matched = match parser.layout() {
         Some(layout) => {
             let names = layout.names.each_ref().map(String::as_str);

@@ -1,6 +1,6 @@
 //! Walks over the model's items, without recursion.
 
-use crate::model::{Alternative, Item, Name, Rule, Term, top_down};
+use super::{Alternative, Item, Name, Rule, Term, top_down};
 
 /// The items directly inside `item`.
 fn inner_items(item: &Item) -> Vec<&Item> {
@@ -19,12 +19,12 @@ fn inner_items(item: &Item) -> Vec<&Item> {
     }
 }
 
-pub(super) fn items_of(alternatives: &[Alternative]) -> impl Iterator<Item = &Item> {
+pub(crate) fn items_of(alternatives: &[Alternative]) -> impl Iterator<Item = &Item> {
     alternatives.iter().flat_map(|alternative| &alternative.items)
 }
 
 /// `items` and all that is inside those that `is_entered` admits, in the order they were written.
-pub(super) fn descendants<'a>(
+pub(crate) fn descendants<'a>(
     items: impl Iterator<Item = &'a Item>,
     is_entered: impl Fn(&Item) -> bool,
 ) -> impl Iterator<Item = &'a Item> {
@@ -32,7 +32,7 @@ pub(super) fn descendants<'a>(
 }
 
 /// `items` and all that is inside them and consumes text, rather than only being tried.
-pub(super) fn matched<'a>(items: impl Iterator<Item = &'a Item>) -> impl Iterator<Item = &'a Item> {
+pub(crate) fn matched<'a>(items: impl Iterator<Item = &'a Item>) -> impl Iterator<Item = &'a Item> {
     walk(items, |item| match &item.term {
         Term::TopDown(top_down::Term::Predicate { .. }) => Vec::new(),
         Term::TopDown(top_down::Term::Except { item, .. }) => vec![item],
@@ -54,7 +54,7 @@ fn walk<'a>(
 }
 
 /// The rule or the token that `item` names.
-pub(super) fn symbol_of(item: &Item) -> Option<&Name> {
+pub(crate) fn symbol_of(item: &Item) -> Option<&Name> {
     match &item.term {
         Term::Symbol(name)
         | Term::Nested(Rule { name, .. })
