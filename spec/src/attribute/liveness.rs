@@ -55,10 +55,14 @@ impl Live {
     fn required(known: &Known, draft: &Draft) -> Live {
         let (grammar, helpers) = (&draft.grammar, &draft.types.helpers);
         let mut live = Live::default();
-        live.remote_names.extend(helpers.members.iter().map(|name| (None, name.clone())));
         let named = helpers.identifiers.iter();
         live.referents.extend(named.filter_map(|name| draft.types.referent(&known.owners, name)));
         live.referents.sort();
+        // A function gets a reference only by naming its type. So where none is named, the
+        // `entry` of `map.entry(key)` is no attribute, and nothing need wait for it.
+        if !live.referents.is_empty() || helpers.has_macros {
+            live.remote_names.extend(helpers.members.iter().map(|name| (None, name.clone())));
+        }
         for (production, rule) in grammar.productions() {
             let locals = rule.locals.iter_enumerated().filter(|(_, local)| local.is_required);
             live.slots.extend(locals.map(|(local, _)| (production, Slot::Local(local))));

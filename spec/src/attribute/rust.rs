@@ -160,6 +160,8 @@ pub(super) struct Helpers {
     pub(super) ownership: Ownership,
     /// Names that follow `.` or `::`, any of which may read an attribute through a reference.
     pub(super) members: FxHashSet<String>,
+    /// Whether they define a macro, which may be handed any value of a computation.
+    pub(super) has_macros: bool,
     /// The names of all functions and methods.
     pub(super) functions: FxHashSet<String>,
     /// All other identifiers.
@@ -188,6 +190,7 @@ impl Helpers {
             for (index, token) in tokens.iter().enumerate() {
                 let TokenTree::Ident(ident) = token else { continue };
                 let word = ident.to_string().trim_start_matches("r#").to_owned();
+                self.has_macros |= word == "macro_rules";
                 let before = |distance| tokens.get(index.wrapping_sub(distance));
                 let is_called = matches!(tokens.get(index + 1), Some(TokenTree::Group(_)));
                 if is_punct(before(1), ':') && is_punct(before(2), ':')
