@@ -5,6 +5,7 @@
 
 mod build;
 mod evaluator;
+mod helper_docs;
 mod layout;
 mod module_names;
 mod numbers;

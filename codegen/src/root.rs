@@ -59,7 +59,7 @@ pub(crate) fn generate(
     };
     writer.lines(root.to_string());
     for helper in &spec.helpers {
-        writer.blank().code(&without_inner_docs(helper)).line("");
+        writer.blank().code(&crate::helper_docs::expanded(&without_inner_docs(helper))).line("");
     }
     writer.finish("mod.rs")
 }
