@@ -1,0 +1,262 @@
+//! The System V ABI: where arguments and results go, and the frame of a function.
+//!
+//! ```text
+//!   16(%rbp)  arguments in memory      -48(%rbp)  the first `va_list`, if it is variadic
+//!   -8(%rbp)  the caller's %rbx       -224(%rbp)  the registers that this walks over
+//!  -16(%rbp)  where a result goes        0(%rbx)  variables, upwards
+//!  -24(%rbp)  the end of `alloca`'s      0(%rsp)  what is pushed
+//! ```
+
+const VECTORS: [&str; 8] = ["%xmm0", "%xmm1", "%xmm2", "%xmm3", "%xmm4", "%xmm5", "%xmm6", "%xmm7"];
+const ARGUMENTS: &[Register] = &[RDI, RSI, RDX, RCX, R8, R9];
+const RESULTS: &[Register] = &[RAX, RDX];
+const EPILOGUE: &str = "mov -8(%rbp),%rbx; leave; ret";
+
+/// What eight bytes of a value hold.
+#[derive(Clone, Copy, PartialEq)]
+enum Class { Nothing, Integer, Vector, X87, Memory }
+
+fn classify(ty: Type) -> [Class; 2] {
+    if !is_record(ty) {
+        let class = if format_of(ty).is_some() { Class::Vector } else { Class::Integer };
+        return if ty == LDOUBLE { [Class::X87; 2] } else { [class, Class::Nothing] };
+    }
+    let (mut classes, mut pending) = ([Class::Nothing; 2], vec![Part::from(ty)]);
+    let mut seen = std::collections::HashSet::new();
+    while let Some(part) = pending.pop() {
+        let (ty, start) = (part.ty, part.offset());
+        let (first, end) = part.bits().map_or((0, 8 * size_of(ty)), |(first, width)| (first.into(), (first + width).into()));
+        if size_of(ty) > 16 || part.bits().is_none() && is_scalar(ty) && start % size_of(ty) != 0 {
+            return [Class::Memory; 2];
+        } else if is_scalar(ty) {
+            let own = classify(ty)[0];
+            let words = (8 * start + first) / 64..(8 * start + end).div_ceil(64);
+            for class in classes.iter_mut().take(words.end as usize).skip(words.start as usize) {
+                *class = match (*class, own) {
+                    (Class::Integer, _) | (_, Class::Integer) if *class != Class::Memory => Class::Integer,
+                    (old, _) if old == Class::Nothing || old == own => own,
+                    _ => Class::Memory,
+                };
+            }
+        } else if size_of(ty) > 0 && seen.insert((ty.serial(), start)) {
+            pending.extend((0..subobject_count(ty)).map(|index| subobject(part, index)));
+        }
+    }
+    let is_torn = (classes[0] == Class::X87) != (classes[1] == Class::X87);
+    if is_torn || classes.contains(&Class::Memory) { [Class::Memory; 2] } else { classes }
+}
+
+/// What the values so far have taken.
+struct Passing { registers: &'static [Register], integers: usize, vectors: usize, stack: Storage }
+
+/// A register for each eight bytes, or else an offset on the stack.
+type Location = Result<[Option<&'static str>; 2], u64>;
+
+impl Passing {
+    fn new(registers: &'static [Register], integers: usize) -> Self {
+        Passing { registers, integers, vectors: 0, stack: Storage::EMPTY }
+    }
+
+    /// For the arguments of `function`. The first register may say where its result goes.
+    fn arguments(function: Type) -> Self {
+        Passing::new(ARGUMENTS, (classify(function.result())[0] == Class::Memory).into())
+    }
+
+    fn next(&mut self, ty: Type) -> Location {
+        let classes = classify(ty);
+        let count = |class| classes.iter().filter(|&&it| it == class).count();
+        if matches!(classes[0], Class::X87 | Class::Memory)
+            || self.integers + count(Class::Integer) > self.registers.len()
+            || self.vectors + count(Class::Vector) > VECTORS.len()
+        {
+            let offset;
+            (offset, self.stack) = self.stack.then(storage_of(ty).aligned(8));
+            return Err(offset);
+        }
+        let take = |used: &mut usize| std::mem::replace(used, *used + 1);
+        Ok(classes.map(|class| match class {
+            Class::Integer => Some(self.registers[take(&mut self.integers)].sized(8)),
+            Class::Vector => Some(VECTORS[take(&mut self.vectors)]),
+            _ => None,
+        }))
+    }
+}
+
+/// Moves the words at `address` into `registers`, or out of them.
+fn move_words<'t>(cx: Cx<'t>, address: Address<'t>, registers: [Option<&str>; 2], is_load: bool) -> Doc<'t> {
+    let moves = registers.into_iter().zip([address, address.plus(8)]).filter_map(|(register, at)| {
+        Some(if is_load { doc!("movq {at},{register?}") } else { doc!("movq {register?},{at}") })
+    });
+    doc!("{lines(moves)}")
+}
+
+/// What a variable takes. A record may come in whole registers, and the ABI aligns large arrays.
+fn room_for(ty: Type) -> Storage {
+    match storage_of(ty) {
+        storage if is_record(ty) => storage.aligned(8).padded(),
+        storage => storage.aligned(if storage.size() >= 16 { 16 } else { 1 }),
+    }
+}
+
+fn passed_type<'t>(function: Type<'t>, index: usize, own: Type<'t>) -> Type<'t> {
+    function.parts().get(index).map_or(if pointee(own).is_some() { ULONG } else { widened(own) }, |it| it.ty)
+}
+
+/// A call of `function`. A record that it returns is put at `room`.
+fn call<'t>(cx: Cx<'t>, callee: Value<'t>, function: Type<'t>, args: &[Value<'t>], room: Address<'t>) -> Value<'t> {
+    let direct = callee.global().filter(|_| is_function(callee.ty));
+    if let Some(value) = direct.and_then(|global| call_builtin(cx, global.label, args)) {
+        return value;
+    }
+    let mut passing = Passing::arguments(function);
+    let mut passed = Vec::from_iter(direct.is_none().then_some((ULONG, callee, Ok([Some(R11.sized(8)), None]))));
+    for (index, arg) in args.iter().enumerate() {
+        let ty = passed_type(function, index, arg.operand_type());
+        passed.push((ty, arg.converted(cx, ty), passing.next(ty)));
+    }
+    // What has code waits on the stack, so that the registers are filled when nothing else runs.
+    let (mut stack, mut early, mut late) = (passing.stack, Vec::new(), Vec::new());
+    for (ty, arg, location) in passed.into_iter().rev() {
+        let offset = match location {
+            Ok([Some(register), None]) if is_scalar(ty) && arg.code.is_empty() => {
+                late.push(match ARGUMENTS.iter().find(|it| it.sized(8) == register) {
+                    Some(&general) => arg.load(cx, general),
+                    None => doc!("{arg.load(cx, RAX)}\nmovq %rax,{register}"),
+                });
+                continue;
+            }
+            Ok(registers) => {
+                let offset;
+                (offset, stack) = stack.then(Storage::new(16, 8));
+                late.push(move_words(cx, Address::at(RSP, offset as i64), registers, true));
+                offset
+            }
+            Err(offset) => offset,
+        };
+        let slot = Value::object(if is_integer(ty) { LONG } else { ty }, Address::at(RSP, offset as i64));
+        early.push(slot.store(cx, arg).effect(cx));
+    }
+    let (size, result) = (stack.aligned(16).padded().size(), function.result());
+    let target = match direct {
+        Some(global) => doc!("call {global.label}@PLT"),
+        None => doc!("call *%r11"),
+    };
+    let fetch = match (Passing::new(RESULTS, 0).next(result), classify(result)[0]) {
+        (Ok(registers), _) if is_record(result) => move_words(cx, room, registers, false),
+        (_, Class::X87) if is_record(result) => doc!("fstpt {room}"),
+        (_, Class::Vector) => doc!("movq %xmm0,%rax\n{extension(result)}"),
+        (_, Class::Integer) => doc!("{extension(result)}"),
+        _ => Doc::EMPTY,
+    };
+    let code = doc!("
+        {(size > 0).then(|| doc!(\"sub ${size},%rsp\"))}
+        {lines(early)}
+        {lines(late)}
+        {(classify(result)[0] == Class::Memory).then(|| doc!(\"lea {room},%rdi\"))}
+        {(!function.is(FUNCTION)).then(|| doc!(\"mov ${passing.vectors},%eax\"))}
+        {target}
+        {(size > 0).then(|| doc!(\"add ${size},%rsp\"))}
+        {fetch}");
+    if is_record(result) { Value::new(result, code, Form::Sum(room)) } else { Value::computed(result, code) }
+}
+
+/// The start of a function whose `parameters` are these objects, in a frame of this `extent`.
+fn prologue<'t>(cx: Cx<'t>, function: Type<'t>, parameters: &[Value<'t>], extent: Storage) -> Doc<'t> {
+    let (mut passing, mut early, mut late) = (Passing::arguments(function), Vec::new(), Vec::new());
+    early.extend((passing.integers > 0).then(|| doc!("mov %rdi,-16(%rbp)")));
+    for (index, parameter) in parameters.iter().enumerate() {
+        let ty = passed_type(function, index, parameter.ty);
+        match (passing.next(ty), parameter.form) {
+            (Ok(registers), Form::Object(at, _)) if is_record(ty) => early.push(move_words(cx, at, registers, false)),
+            (Ok([register, _]), _) => {
+                early.push(parameter.store(cx, Value::computed(ty, doc!("movq {register},%rax"))).effect(cx));
+            }
+            (Err(offset), _) => {
+                let argument = Value::object(ty, Address::at(RBP, 16).plus(offset));
+                late.push(parameter.store(cx, argument).effect(cx));
+            }
+        }
+    }
+    if function.is(VARIADIC) {
+        let integers = ARGUMENTS.iter().zip(0..).map(|(it, index)| doc!("mov {it},{8 * index - 224}(%rbp)"));
+        let vectors = VECTORS.iter().zip(0..).map(|(it, index)| doc!("movq {it},{16 * index - 176}(%rbp)"));
+        early.insert(0, doc!("
+            {lines(integers.chain(vectors))}
+            movl ${8 * passing.integers},-48(%rbp); movl ${48 + 16 * passing.vectors},-44(%rbp)
+            lea {16 + passing.stack.size().next_multiple_of(8)}(%rbp),%rax; mov %rax,-40(%rbp)
+            lea -224(%rbp),%rax; mov %rax,-32(%rbp)"));
+    }
+    doc!("
+        push %rbp; mov %rsp,%rbp; push %rbx
+        sub ${extent.size().saturating_add(if function.is(VARIADIC) { 216 } else { 16 })},%rsp
+        and $-{extent.align().max(16)},%rsp; mov %rsp,%rbx; mov %rsp,-24(%rbp)
+        {lines(early)}
+        {lines(late)}")
+}
+
+/// Leaves a function with `value` as its result, of type `ty`.
+fn leave_with<'t>(cx: Cx<'t>, ty: Type<'t>, value: Value<'t>) -> Doc<'t> {
+    let loaded = || value.converted(cx, ty).load(cx, RAX);
+    let copy_to = |address| Value::object(ty, address).store(cx, value).code;
+    let code = match (Passing::new(RESULTS, 0).next(ty), classify(ty)[0]) {
+        (Ok(registers), _) if is_record(ty) => {
+            let below = Address::at(RSP, -16);
+            doc!("{copy_to(below)}\n{move_words(cx, below, registers, true)}")
+        }
+        (_, Class::X87) if is_record(ty) => doc!("{loaded()}\nfldt (%rax)"),
+        (_, Class::Memory) => doc!("
+            {loaded()}
+            mov %rax,%rsi; mov -16(%rbp),%rdi; mov %rdi,%rax; mov ${size_of(ty)},%rcx; rep movsb"),
+        (_, Class::Vector) => doc!("{loaded()}\nmovq %rax,%xmm0"),
+        _ => loaded(),
+    };
+    doc!("{code}\n{EPILOGUE}")
+}
+
+/// `va_arg`: from the saved registers, through `room`, if there are enough, or else from the stack.
+fn next_argument<'t>(cx: Cx<'t>, list: Value<'t>, ty: Type<'t>, room: Address<'t>) -> Value<'t> {
+    let (in_memory, end) = (Label::new(cx), Label::new(cx));
+    let mut passing = Passing::new(ARGUMENTS, 0);
+    let from_registers = passing.next(ty).ok().map(|_| {
+        let words = classify(ty).into_iter().zip([room, room.plus(8)]).filter(|it| it.0 != Class::Nothing);
+        let copies = words.map(|(class, at)| {
+            let (cursor, step) = if class == Class::Integer { (0, 8) } else { (4, 16) };
+            doc!("mov {cursor}(%rcx),%eax; addl ${step},{cursor}(%rcx)\nadd 16(%rcx),%rax; mov (%rax),%rax; mov %rax,{at}")
+        });
+        doc!("
+            cmpl ${48 - 8 * passing.integers},(%rcx); ja .{in_memory}
+            cmpl ${176 - 16 * passing.vectors},4(%rcx); ja .{in_memory}
+            {lines(copies)}
+            lea {room},%rax; jmp .{end}")
+    });
+    let storage = storage_of(ty).aligned(8).padded();
+    let code = doc!("
+        {list.load(cx, RCX)}
+        {from_registers}
+        .{in_memory}: mov 8(%rcx),%rax; add ${storage.align() - 1},%rax; and $-{storage.align()},%rax
+        lea {storage.size()}(%rax),%rdx; mov %rdx,8(%rcx)
+        .{end}:");
+    Value::computed(ULONG, code).target(cx, ty).read_as(cx, ty)
+}
+
+const BUILTINS: [&str; 5] =
+    ["__builtin_va_start", "__builtin_va_copy", "__builtin_va_end", "__builtin_expect", "__builtin_alloca"];
+
+fn va_list_type(cx: Cx<'_>) -> Type<'_> { array_of(cx, ULONG, 3).named(cx, "va_list") }
+
+fn call_builtin<'t>(cx: Cx<'t>, name: &str, args: &[Value<'t>]) -> Option<Value<'t>> {
+    let list = |pointer: Value<'t>| pointer.target(cx, va_list_type(cx));
+    let first = || Value::object(va_list_type(cx), Address::at(RBP, -48));
+    Some(match (name, args) {
+        ("__builtin_va_start", &[to, ..]) => assign(cx, list(to), first()).cast(cx, VOID),
+        ("__builtin_va_copy", &[to, from]) => assign(cx, list(to), list(from)).cast(cx, VOID),
+        ("__builtin_va_end", &[only]) => only.cast(cx, VOID),
+        ("__builtin_expect", &[value, _]) => value.cast(cx, LONG),
+        // What has been pushed moves down, to make room above it.
+        ("__builtin_alloca" | "alloca", &[size]) => Value::computed(POINTER.of(cx, [VOID]), doc!("
+            {size.converted(cx, ULONG).load(cx, RAX)}
+            add $15,%rax; and $-16,%rax; mov -24(%rbp),%rcx; sub %rsp,%rcx; mov %rsp,%rsi
+            sub %rax,%rsp; mov %rsp,%rdi; rep movsb; mov %rdi,%rax; mov %rdi,-24(%rbp)")),
+        _ => return None,
+    })
+}

@@ -1,0 +1,121 @@
+//! What stands between the scanner and the parser: type names, other spellings, and attributes.
+
+use pf::scan::{DeclaredNames, Lexeme, Stream, Terminal, TokenSource};
+use scanner::token;
+
+const SPELLINGS: &[(&str, Terminal)] = &[
+    ("<:", token::OPEN_BRACKET), (":>", token::CLOSE_BRACKET),
+    ("<%", token::OPEN_BRACE), ("%>", token::CLOSE_BRACE),
+    ("__inline __inline__", token::INLINE), ("__restrict __restrict__", token::RESTRICT),
+    ("__const", token::CONST), ("__volatile__", token::VOLATILE), ("__signed__", token::SIGNED),
+    ("__typeof __typeof__", token::TYPEOF), ("__alignof __alignof__", token::ALIGNOF),
+    ("__thread", token::THREAD_LOCAL), ("__FUNCTION__ __PRETTY_FUNCTION__", token::FUNC),
+    ("__attribute", token::ATTRIBUTE),
+    ("_Complex _Imaginary _Atomic __int128 __asm __asm__", UNSUPPORTED),
+];
+const UNSUPPORTED: Terminal = pf::scan::STRAY;
+
+struct Feedback<'t> {
+    names: DeclaredNames<'t>,
+    /// The names in the declarators that are not finished.
+    pending: Vec<Span>,
+    /// Where `typedef` stands in the declarations that are not finished.
+    typedefs: Vec<u32>,
+    last: Lexeme,
+    /// How many brackets are open, and the same for each `for` that is not finished, with its place.
+    depth: i32,
+    loops: Vec<(i32, u32)>,
+    /// Within an attribute, how many parentheses are open, and whether the parser gets them.
+    attribute: Option<(u32, bool)>,
+}
+
+impl Default for Feedback<'_> {
+    fn default() -> Self {
+        let mut names = DeclaredNames::default();
+        for &(words, terminal) in SPELLINGS {
+            words.split(' ').for_each(|word| names.declare(word, 0, Some(terminal)));
+        }
+        let (pending, typedefs, last, depth, loops, attribute) = Default::default();
+        Feedback { names, pending, typedefs, last, depth, loops, attribute }
+    }
+}
+
+impl<'t> TokenSource<'t> for Feedback<'t> {
+    fn token(&mut self, next: Lexeme, stream: &mut Stream<'t>) {
+        let is_word = next.terminal == token::NAME || next.terminal == token::DIGRAPH;
+        // The parser finds the end of a loop only with the next token, which is too late for a name.
+        if is_word && matches!(self.last.terminal, token::SEMICOLON | token::CLOSE_BRACE) {
+            while let Some((_, start)) = self.loops.pop_if(|it| it.0 == self.depth) {
+                self.names.forget_from(start);
+            }
+        }
+        self.last = if is_word { self.names.classify(next, stream) } else { next };
+        match (self.last.terminal, self.attribute) {
+            (UNSUPPORTED, _) if is_word => {
+                return stream.error(next, format!("`{}` is not supported", stream.text(next)));
+            }
+            (token::ATTRIBUTE, None) => return self.attribute = Some((0, false)),
+            (token::TYPEDEF, _) => self.typedefs.push(next.span.start),
+            (token::FOR, _) => self.loops.push((self.depth, next.span.start)),
+            (token::OPEN_PAREN | token::OPEN_BRACE, None) => self.depth += 1,
+            (token::CLOSE_PAREN | token::CLOSE_BRACE, None) => self.depth -= 1,
+            (pf::scan::END, _) | (_, None) => {}
+            (_, Some((depth, is_kept))) => return self.in_attribute(depth, is_kept, stream),
+        }
+        stream.emit(self.last);
+    }
+
+    fn reduced(&mut self, rule: &str, span: Span, stream: &mut Stream<'t>) {
+        match rule {
+            "Identifier" => self.pending.push(span),
+            "Declared" | "Enumerator" | "Parameter" => {
+                let first = self.pending.partition_point(|name| name.start < span.start);
+                let Some(&name) = self.pending.get(first) else { return };
+                let is_type = rule == "Declared" && !self.typedefs.is_empty();
+                self.names.declare(stream.text(name), span.end, is_type.then_some(token::TYPE_NAME));
+                // The parameters of a definition come back for its body.
+                if rule == "Declared" && self.last.terminal == token::OPEN_BRACE {
+                    for &name in &self.pending[first..] {
+                        self.names.declare(stream.text(name), self.last.span.end, None);
+                    }
+                }
+                self.pending.truncate(first + usize::from(rule == "Parameter"));
+            }
+            "Unnamed" | "Field" | "Type" => {
+                self.pending.truncate(self.pending.partition_point(|name| name.start < span.start));
+            }
+            "Declaration" => self.typedefs.retain(|&at| at < span.start || at >= span.end),
+            "Body" | "Block" | "ValuedBlock" | "Loop" | "Prototype" if !span.is_empty() => {
+                self.names.forget_from(span.start + 1);
+                self.loops.retain(|it| it.1 != span.start);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl<'t> Feedback<'t> {
+    /// Passes on the attributes that change a layout, and refuses others that change a meaning.
+    fn in_attribute(&mut self, depth: u32, mut is_kept: bool, stream: &mut Stream<'t>) {
+        let Lexeme { terminal, span } = self.last;
+        let after = match terminal {
+            token::OPEN_PAREN => depth + 1,
+            token::CLOSE_PAREN => depth.saturating_sub(1),
+            _ => depth,
+        };
+        match stream.text(span).trim_matches('_') {
+            _ if depth.max(after) > 2 && is_kept => stream.emit(self.last),
+            _ if depth.max(after) > 2 => {}
+            word @ ("aligned" | "packed") => {
+                is_kept = word == "aligned";
+                stream.emit(Lexeme::new(if is_kept { token::ALIGNED } else { token::PACKED }, span));
+            }
+            word @ ("alias" | "cleanup" | "constructor" | "destructor" | "mode" | "ms_abi"
+            | "section" | "transparent_union" | "vector_size" | "weak") => {
+                stream.error(span, format!("the attribute `{word}` is not supported"));
+            }
+            _ => is_kept = false,
+        }
+        self.attribute = (after > 0).then_some((after, is_kept));
+    }
+}
