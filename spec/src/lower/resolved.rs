@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use pleach_framework::Span;
 
-use super::names::{FormId, Kind, Names, RuleId};
+use super::names::{ClassId, FormId, Kind, Names, RuleId};
 use crate::bnf::TerminalId;
 use crate::model::{AbstractRule, Literal, Name, Resolution, Spec};
 use crate::tree::Count;
@@ -17,6 +17,18 @@ pub(crate) struct Resolved<'a> {
     pub(crate) abstracts: Vec<(&'a AbstractRule, FormId)>,
     /// Where parsing may start, the default first.
     pub(crate) starts: Vec<RuleId>,
+}
+
+impl Resolved<'_> {
+    pub(crate) fn class_of(&self, form: FormId) -> ClassId {
+        self.names.rules[self.forms[form].rule].class
+    }
+
+    /// `Sum : Sum '+' Product`
+    pub(crate) fn form_text(&self, form: FormId) -> String {
+        let form = &self.forms[form];
+        format!("{} : {}", self.names.rules[form.rule].name, form.text).trim_end().to_owned()
+    }
 }
 
 /// One alternative of a rule. However it is multiplied out, it builds one tree production.

@@ -5,9 +5,14 @@ use indexmap::IndexMap;
 use pleach_framework::Diagnostic;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mapper, Reading, ShapeId, naming};
+use super::naming;
+use super::readings::{Reading, Readings};
+use super::shapes::{ShapeId, Shapes};
+use crate::Diagnostics;
 use crate::bnf::{Element, ValueType};
-use crate::lower::{ClassId, Form, Kind, Part, Phrase, PhraseKey, Recipe, Route, Slot, each_leaf};
+use crate::lower::{
+    ClassId, Form, Kind, Part, Phrase, PhraseKey, Recipe, Resolved, Route, Slot, each_leaf,
+};
 use crate::model::Name;
 use crate::tree::{
     Count, Field, FieldKind, Production, ProductionId, Symbol, SymbolId, TreeGrammar,
@@ -21,10 +26,27 @@ struct Placed {
     fields: Vec<usize>,
 }
 
-impl Mapper<'_, '_> {
-    pub(super) fn assemble(&mut self) -> (TreeGrammar, IndexMap<PhraseKey, Phrase>) {
+/// Makes the tree grammar, and says how each phrase builds it. `grammar` gains the markers that a
+/// production has and one of its forms lacks.
+pub(super) fn assemble(
+    grammar: &mut Resolved,
+    shapes: &Shapes,
+    readings: Readings,
+    diagnostics: &mut Diagnostics,
+) -> (TreeGrammar, IndexMap<PhraseKey, Phrase>) {
+    Assembler { grammar, shapes, diagnostics }.assemble(readings)
+}
+
+struct Assembler<'s, 'a> {
+    grammar: &'s mut Resolved<'a>,
+    shapes: &'s Shapes,
+    diagnostics: &'s mut Diagnostics,
+}
+
+impl Assembler<'_, '_> {
+    fn assemble(&mut self, readings: Readings) -> (TreeGrammar, IndexMap<PhraseKey, Phrase>) {
         let classes = self.grammar.names.classes.indices();
-        let live: Vec<_> = classes.filter(|&class| !self.shapes_of(class).is_empty()).collect();
+        let live: Vec<_> = classes.filter(|&class| !self.shapes.of(class).is_empty()).collect();
         let symbol_of: FxHashMap<_, _> =
             live.iter().copied().zip((0..).map(SymbolId::new)).collect();
         let root = symbol_of[&self.grammar.names.rules[self.grammar.starts[0]].class];
@@ -34,10 +56,10 @@ impl Mapper<'_, '_> {
             self.add_symbol(class, &symbol_of, &mut tree, &mut placed);
         }
 
-        self.find_shared_spans(&mut tree, &placed);
+        self.find_shared_spans(&readings, &mut tree, &placed);
 
         let mut phrases = IndexMap::new();
-        for ((rule, list), mut readings) in std::mem::take(&mut self.readings) {
+        for ((rule, list), mut readings) in readings.by_rule {
             readings.sort_by_key(|reading| reading.form);
             let list = list.map(|list| placed[&list].production);
             let yields = match list {
@@ -61,7 +83,7 @@ impl Mapper<'_, '_> {
         tree: &mut TreeGrammar,
         placed: &mut FxHashMap<ShapeId, Placed>,
     ) {
-        let mut ids = self.shapes_of(class).to_vec();
+        let mut ids = self.shapes.of(class).to_vec();
         ids.sort_by_key(|&shape| self.shapes[shape].span.start);
         let shapes: Vec<_> = ids.iter().map(|&shape| &self.shapes[shape]).collect();
         let own = &self.grammar.names.classes[class];
@@ -82,7 +104,7 @@ impl Mapper<'_, '_> {
                 aliases: shape.aliases.clone(),
                 fields,
                 spans_its_child: false,
-                signature: self.shape_text(id),
+                signature: shape.text(self.grammar),
                 span: shape.span,
             });
             tree.symbols[symbol].productions.push(production);
@@ -91,11 +113,16 @@ impl Mapper<'_, '_> {
     }
 
     /// Marks the productions whose text is always just that of their one child.
-    fn find_shared_spans(&self, tree: &mut TreeGrammar, placed: &FxHashMap<ShapeId, Placed>) {
+    fn find_shared_spans(
+        &self,
+        readings: &Readings,
+        tree: &mut TreeGrammar,
+        placed: &FxHashMap<ShapeId, Placed>,
+    ) {
         let mut wider = FxHashSet::default();
         // A node of these may be narrower than its phrase, since brackets around it vanish.
         let mut bracketed = FxHashSet::default();
-        let nodes = self.readings.iter().filter(|((_, list), _)| list.is_none());
+        let nodes = readings.by_rule.iter().filter(|((_, list), _)| list.is_none());
         for reading in nodes.flat_map(|(_, readings)| readings) {
             let mut has_more = false;
             each_leaf(&self.grammar.forms[reading.form].body.parts, &mut |_, slot, _| {
@@ -103,11 +130,13 @@ impl Mapper<'_, '_> {
             });
             match reading.shape {
                 Some(shape) if has_more => _ = wider.insert(shape),
-                None if has_more => _ = bracketed.insert(Kind::Node(self.class_of(reading.form))),
+                None if has_more => {
+                    _ = bracketed.insert(Kind::Node(self.grammar.class_of(reading.form)))
+                }
                 _ => {}
             }
         }
-        for (id, shape) in self.shapes.iter_enumerated() {
+        for (id, shape) in self.shapes.all.iter_enumerated() {
             let is_bare = shape.outline.markers.is_empty() && !wider.contains(&id);
             tree.productions[placed[&id].production].spans_its_child =
                 is_bare && shape.outline.chain().is_some_and(|child| !bracketed.contains(&child));

@@ -3,10 +3,9 @@
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 
-use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::{Mapper, ShapeId};
+use super::shapes::ShapeId;
 use crate::lower::Kind;
 
 /// The chain rules, as a graph from child to parent.
@@ -33,7 +32,7 @@ struct Way {
 pub(super) struct Coercion {
     pub(super) wraps: Vec<ShapeId>,
     /// Two chain rules that would do equally well at some step.
-    rivals: Option<[ShapeId; 2]>,
+    pub(super) rivals: Option<[ShapeId; 2]>,
 }
 
 impl Coercions {
@@ -96,21 +95,4 @@ fn search(parents: &FxHashMap<Kind, Vec<(ShapeId, Kind)>>, start: Kind) -> FxHas
         }
     }
     ways
-}
-
-impl Mapper<'_, '_> {
-    /// The wraps of a coercion that is used for the symbol at `span`; an error if it is ambiguous.
-    pub(super) fn commit(&mut self, coercion: Coercion, span: Span) -> Vec<ShapeId> {
-        if let Some(rivals) = coercion.rivals {
-            let parent = &self.grammar.names.classes[self.shapes[rivals[0]].class].name;
-            let message = format!("this can become `{parent}` in more than one way");
-            let error = rivals.iter().fold(Diagnostic::error(span, message), |error, &shape| {
-                error
-                    .label(self.shapes[shape].span, format!("through `{}`", self.shape_text(shape)))
-            });
-            self.diagnostics.push(error);
-        }
-        coercion.wraps.iter().for_each(|&shape| self.shapes[shape].is_coercion = true);
-        coercion.wraps
-    }
 }

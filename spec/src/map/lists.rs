@@ -1,53 +1,30 @@
 //! Matches `listof` rules: the concrete rules between a list and its elements yield lists.
+//!
+//! With `Block listof Decl | Stmt` and `Block : '{' Decls Stmts '}'`, the rules `Decls` and `Stmts`
+//! make no nodes. Each hands on the elements below it, and `Block` joins them.
 
-use heck::ToUpperCamelCase;
 use indexmap::IndexSet;
 use pleach_framework::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
-use super::{Link, Mapper, Outline, Reading, ShapeId};
+use super::matcher::Matcher;
+use super::outline::Outline;
+use super::readings::{Link, Reading};
+use super::shapes::ShapeId;
 use crate::lower::{Branch, ClassId, Form, FormId, Kind, Leaf, Part, RuleId, Slot, each_leaf};
-use crate::model::text;
 use crate::tree::Count;
 
-impl Mapper<'_, '_> {
-    /// Gives a list its one child. Elements of several symbols get a symbol that unites them.
-    pub(super) fn declare_list(&mut self, list: ShapeId) {
-        let (class, span) = (self.shapes[list].class, self.shapes[list].span);
-        let mut children = std::mem::take(&mut self.shapes[list].outline).children;
-        let elements = if children.len() > 1 {
-            let names = &mut self.grammar.names;
-            let words =
-                children.iter().map(|child| names.kind_name(child.kind).to_upper_camel_case());
-            let stem = if children.len() == 2 {
-                text::join(words, "Or")
-            } else {
-                format!("{}Item", names.classes[class].name)
-            };
-            let rule = names.add_anonymous(&stem, span);
-            let union = names.rules[rule].class;
-            let all = Slot { label: None, kind: Kind::Node(union), count: Count::Many, span };
-            (std::mem::replace(&mut children, vec![all]).into_iter())
-                .map(|child| {
-                    let (kind, mut outline) = (child.kind, Outline::default());
-                    outline.push(Slot { count: Count::One, ..child }, 0);
-                    (kind, Some(self.add_shape(union, None, outline, span)))
-                })
-                .collect()
-        } else {
-            children.iter().map(|child| (child.kind, None)).collect()
-        };
-        self.shapes[list].outline.children = children;
-        self.shapes[list].elements = Some(elements);
-    }
-
-    pub(super) fn match_lists(&mut self) {
-        for list in self.shapes.indices() {
+impl Matcher<'_, '_> {
+    /// Gives the classes whose phrases have turned out to be parts of lists.
+    pub(super) fn match_lists(&mut self) -> FxHashSet<ClassId> {
+        let mut inside_lists = FxHashSet::default();
+        for list in self.shapes.all.indices() {
             if self.shapes[list].elements.is_none() {
                 continue;
             }
             let class = self.shapes[list].class;
-            match self.list_of(class).filter(|&first| first != list) {
-                None => self.match_list(list),
+            match self.shapes.list_of(class).filter(|&first| first != list) {
+                None => self.match_list(list, &mut inside_lists),
                 Some(first) => {
                     let name = &self.grammar.names.classes[class].name;
                     let message = format!("`{name}` is stated as two different lists");
@@ -56,21 +33,17 @@ impl Mapper<'_, '_> {
                 }
             }
         }
+        inside_lists
     }
 
-    /// The list that a class is stated to be.
-    pub(super) fn list_of(&self, class: ClassId) -> Option<ShapeId> {
-        self.stated_of(class).find(|&shape| self.shapes[shape].elements.is_some())
-    }
-
-    fn match_list(&mut self, list: ShapeId) {
+    fn match_list(&mut self, list: ShapeId, inside_lists: &mut FxHashSet<ClassId>) {
         let roots = self.grammar.names.classes[self.shapes[list].class].members.clone();
         let mut inner = IndexSet::new();
         let outer: Vec<_> =
             roots.iter().map(|&root| self.read_rule(list, root, &mut inner)).collect();
         let mut done = 0;
         while let Some(&rule) = inner.get_index(done) {
-            self.inside_lists.insert(self.grammar.names.rules[rule].class);
+            inside_lists.insert(self.grammar.names.rules[rule].class);
             let own = &self.grammar.names.rules[rule];
             if own.forms.is_empty() {
                 self.report_stranger(list, own.span, Kind::Node(own.class));
@@ -125,30 +98,29 @@ impl Mapper<'_, '_> {
     /// The nodes that make `child` an element of `list`, if it can be one.
     fn element_wraps(&mut self, list: ShapeId, child: &Slot) -> Option<Vec<ShapeId>> {
         let elements = self.shapes[list].elements.clone()?;
-        if let Some(&(_, holder)) = elements.iter().find(|element| element.0 == child.kind) {
-            return Some(Vec::from_iter(holder));
+        if let Some(element) = elements.iter().find(|element| element.kind == child.kind) {
+            return Some(Vec::from_iter(element.holder));
         }
         if child.kind == Kind::Node(self.shapes[list].class) {
             return None;
         }
         let mut ways: Vec<_> = (elements.iter())
-            .filter_map(|&(kind, holder)| {
-                Some((self.coercions.find(child.kind, kind)?, kind, holder))
-            })
+            .filter_map(|element| Some((self.coercions.find(child.kind, element.kind)?, element)))
             .collect();
-        ways.sort_by_key(|way| way.0.wraps.len());
-        if let [one, other, ..] = &ways[..]
-            && !other.0.wraps.starts_with(&one.0.wraps)
+        ways.sort_by_key(|(way, _)| way.wraps.len());
+        // A longer way that passes through the shortest is no rival of it.
+        if let [(shortest, one), (next, other), ..] = &ways[..]
+            && !next.wraps.starts_with(&shortest.wraps)
         {
             let [child_name, one, other] =
-                [child.kind, one.1, other.1].map(|kind| self.grammar.names.kind_name(kind));
+                [child.kind, one.kind, other.kind].map(|kind| self.grammar.names.kind_name(kind));
             let message = format!("this `{child_name}` can be both `{one}` and `{other}`");
             let label = format!("both are elements of `{}`", self.shape_text(list));
             self.diagnostics
                 .push(Diagnostic::error(child.span, message).label(self.shapes[list].span, label));
         }
-        let (coercion, _, holder) = ways.into_iter().next()?;
-        Some(self.commit(coercion, child.span).into_iter().chain(holder).collect())
+        let (coercion, element) = ways.into_iter().next()?;
+        Some(self.commit(coercion, child.span).into_iter().chain(element.holder).collect())
     }
 
     fn report_stranger(&mut self, list: ShapeId, span: Span, kind: Kind) {

@@ -7,8 +7,11 @@
 use pleach_framework::Span;
 
 use super::coercion::Coercion;
-use super::{Link, Mapper, Outline, Reading, ShapeId};
-use crate::lower::{ClassId, FormId, Kind, Leaf, Part, Slot};
+use super::matcher::Matcher;
+use super::outline::Outline;
+use super::readings::{Link, Reading};
+use super::shapes::{ListElement, ShapeId};
+use crate::lower::{FormId, Kind, Leaf, Part, Slot};
 use crate::model::text;
 use crate::tree::Count;
 
@@ -52,7 +55,7 @@ impl LiteralFit {
     }
 }
 
-impl Mapper<'_, '_> {
+impl Matcher<'_, '_> {
     /// Matches `form` to the one of `shapes` that it builds with the fewest added nodes, if some of
     /// its literals become nodes. Says whether it fits any.
     pub(super) fn match_with_literals(
@@ -139,10 +142,10 @@ impl Mapper<'_, '_> {
         let mut links = Vec::new();
         each_part(&mut parts, &mut |part| {
             let Some(literal) = literal_text(part) else { return };
-            let ways = elements.iter().filter_map(|&(kind, holder)| {
+            let ways = elements.iter().filter_map(|&ListElement { kind, holder }| {
                 Some((self.coercions.of_literal(&literal, kind)?, holder))
             });
-            let Some((way, holder)) = ways.min_by_key(|way| way.0.wraps.len()) else { return };
+            let Some((way, holder)) = ways.min_by_key(|(way, _)| way.wraps.len()) else { return };
             let slot = self.literal_slot(form, part, way.wraps[0]);
             let mut wraps = self.commit(way, self.grammar.forms[form].slots[slot].span);
             wraps.extend(holder);
@@ -162,21 +165,9 @@ impl Mapper<'_, '_> {
         if slot == slots.len() {
             let kind = Kind::Node(self.shapes[shape].class);
             slots.push(Slot { label: None, kind, count: Count::One, span });
-            self.literal_slots.insert((form, slot));
+            self.readings.literal_slots.insert((form, slot));
         }
         slot
-    }
-
-    /// Notes that `shape` is a way from a literal to `class`, if it is one literal alone.
-    pub(super) fn declare_literal(&mut self, shape: ShapeId, class: ClassId) {
-        // Only where an abstract rule without literals is parsed, rather than left to computations,
-        // is it certain to be meant for the concrete forms that it fits.
-        let outline = &self.shapes[shape].outline;
-        if let ([], [(_, literal)]) = (&outline.children[..], &outline.literals[..])
-            && self.grammar.spec.mapping.parse_bare_rules
-        {
-            self.coercions.add_literal(literal, shape, Kind::Node(class));
-        }
     }
 }
 

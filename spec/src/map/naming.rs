@@ -5,38 +5,41 @@
 use heck::ToUpperCamelCase;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Outline, Shape};
+use super::outline::Outline;
+use super::shapes::Shape;
 use crate::lower::Names;
 use crate::model::text::literal_words;
 
 /// The name of each child: its label, or its symbol, numbered where that occurs more than once.
 pub(super) fn field_names(outline: &Outline, names: &Names) -> Vec<String> {
     let labels = outline.labels();
-    let markers = outline.markers.iter().map(|marker| &marker.1.text[..]);
-    let mut taken: FxHashSet<String> =
-        labels.iter().flatten().copied().chain(markers).map(str::to_owned).collect();
-    let mut uses = FxHashMap::<&str, (usize, usize)>::default();
+    let markers = outline.markers.iter().map(|(_, name)| name.text.as_str());
+    let written: FxHashSet<&str> = labels.iter().flatten().copied().chain(markers).collect();
+    let mut uses = FxHashMap::<&str, usize>::default();
     for child in outline.children.iter().filter(|child| child.label.is_none()) {
-        uses.entry(names.kind_name(child.kind)).or_default().0 += 1;
+        *uses.entry(names.kind_name(child.kind)).or_default() += 1;
     }
-    let written = taken.clone();
-    taken.extend(uses.iter().filter(|(_, uses)| uses.0 == 1).map(|(&name, _)| name.to_owned()));
+    // The second `Expr` must not get the name of a symbol `Expr2`.
+    let unique = uses.iter().filter(|&(_, &count)| count == 1).map(|(symbol, _)| symbol);
+    let mut taken: FxHashSet<_> = written.iter().chain(unique).map(|it| it.to_string()).collect();
+
+    let mut numbers = FxHashMap::<&str, usize>::default();
+    let mut name_of = |symbol| {
+        if uses[symbol] == 1 && !written.contains(symbol) {
+            return String::from(symbol);
+        }
+        let number = numbers.entry(symbol).or_default();
+        *number += 1;
+        let mut name = format!("{symbol}{number}");
+        while !taken.insert(name.clone()) {
+            name.push('_');
+        }
+        name
+    };
     (outline.children.iter().zip(labels))
-        .map(|(child, label)| {
-            if let Some(label) = label {
-                return label.to_owned();
-            }
-            let symbol = names.kind_name(child.kind);
-            let (total, number) = uses.entry(symbol).or_default();
-            if *total == 1 && !written.contains(symbol) {
-                return symbol.to_owned();
-            }
-            *number += 1;
-            let mut name = format!("{symbol}{number}");
-            while !taken.insert(name.clone()) {
-                name.push('_');
-            }
-            name
+        .map(|(child, label)| match label {
+            Some(label) => label.to_owned(),
+            None => name_of(names.kind_name(child.kind)),
         })
         .collect()
 }
