@@ -3,59 +3,17 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::error::{ContextKind, ContextValue, ErrorKind};
-use clap::{Args, Parser, ValueHint};
+use clap::{Args, ValueHint};
 use pleach_framework::files::plumbing::listed_paths;
 use pleach_spec::Language;
 
-use crate::arguments::{Arguments, Command};
-use crate::{Result, cannot};
+use crate::failure::{Result, cannot};
 
 /// Starts a word that passes for a file until the specification says what options it has.
 /// No word of a command line can hold it.
-const DISGUISE: char = '\0';
+pub(crate) const DISGUISE: char = '\0';
 
-/// Parses the command line, which may hold options that only the specification knows.
-pub(crate) fn parse_command_line() -> Arguments {
-    let mut words = Vec::from_iter(std::env::args_os());
-    let mut refusals = Vec::new();
-    let last_error = loop {
-        let error = match Arguments::try_parse_from(&words) {
-            Ok(arguments) if refusals.is_empty() => return arguments,
-            Ok(mut arguments) => {
-                let (spec, files) = match &mut arguments.command {
-                    Command::Run { translator, files, .. }
-                    | Command::Test { translator, files, .. } => (&translator.spec, files),
-                    Command::Explore { spec, files, .. } => (&*spec, files),
-                    _ => break None,
-                };
-                if disguised(&spec.path).is_some() {
-                    break None;
-                }
-                files.refusals = refusals;
-                return arguments;
-            }
-            Err(error) => error,
-        };
-        let unknown = match error.get(ContextKind::InvalidArg) {
-            Some(ContextValue::String(option)) if error.kind() == ErrorKind::UnknownArgument => {
-                option
-            }
-            _ => break Some(error),
-        };
-        let is_it =
-            |word: &&mut OsString| word.to_string_lossy().split('=').next() == Some(unknown);
-        let Some(word) = words.iter_mut().find(is_it).filter(|_| unknown.starts_with("--")) else {
-            break Some(error);
-        };
-        *word = format!("{DISGUISE}{}", word.to_string_lossy()).into();
-        refusals.push((unknown.clone(), error));
-    };
-    let first_error = refusals.into_iter().next().map(|refusal| refusal.1).or(last_error);
-    first_error.expect("only a refusal or an error ends the loop").exit()
-}
-
-fn disguised(word: &Path) -> Option<&str> {
+pub(crate) fn disguised(word: &Path) -> Option<&str> {
     word.to_str()?.strip_prefix(DISGUISE)
 }
 
@@ -79,7 +37,7 @@ pub(crate) struct FileArguments {
     pub(crate) depfile: Option<PathBuf>,
     /// For each unknown option, what to say if the specification does not declare it either.
     #[arg(skip)]
-    refusals: Vec<(String, clap::Error)>,
+    pub(crate) refusals: Vec<(String, clap::Error)>,
 }
 
 /// What a translator is to be given.

@@ -3,52 +3,29 @@
 mod arguments;
 mod bundle;
 mod cache;
+mod command_line;
 mod commands;
 mod explore;
+mod failure;
 mod inputs;
 mod json_messages;
 mod lsp;
+mod paths;
 mod specification;
 mod token_source;
 
-use std::fmt::Display;
-use std::io;
-use std::path::Path;
 use std::process::ExitCode;
 
-use pleach_framework::describe_io_error;
 use pleach_framework::program::Status;
+
+use failure::Failure;
 
 /// Room for the passes that recurse as deeply as a specification may nest.
 const STACK_BYTES: usize = 64 << 20;
 
-/// Why a command ends early.
-#[derive(Debug)]
-enum Failure {
-    /// There were errors, and they have been reported.
-    Reported,
-    /// The usage was wrong, or a file or a tool let us down.
-    Trouble(String),
-}
-
-type Result<T> = std::result::Result<T, Failure>;
-
-impl From<String> for Failure {
-    fn from(message: String) -> Self {
-        Failure::Trouble(message)
-    }
-}
-
-/// Turns an I/O error into "cannot ACTION `PATH`: REASON".
-fn cannot(action: impl Display, path: &Path) -> impl FnOnce(io::Error) -> Failure {
-    move |error| {
-        format!("cannot {action} `{}`: {}", path.display(), describe_io_error(&error)).into()
-    }
-}
-
 /// Does what the command line says.
 pub fn main() -> ExitCode {
-    let arguments = inputs::parse_command_line();
+    let arguments = command_line::parse_command_line();
     let run = || match commands::run(&arguments) {
         Ok(status) => status,
         Err(Failure::Reported) => Status::Errors,

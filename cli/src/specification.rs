@@ -6,7 +6,7 @@ use pleach_spec::plan::visits::Strategy;
 use pleach_spec::{Diagnostics, Language, Sources, read};
 
 use crate::arguments::SpecArguments;
-use crate::{Failure, Result, cannot};
+use crate::failure::{Failure, Result, cannot};
 
 pub(crate) struct Specification {
     pub(crate) spec: Language,

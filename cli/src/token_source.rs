@@ -16,8 +16,9 @@ use serde_json::Value as Json;
 
 use crate::arguments::SpecArguments;
 use crate::cache::Cache;
+use crate::failure::{Failure, Result, cannot};
+use crate::json_messages;
 use crate::specification::Specification;
-use crate::{Failure, Result, cannot, json_messages};
 
 /// What comes before each answer. Any other output is the token source's own.
 const ANSWER: &str = "\0answer ";

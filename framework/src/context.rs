@@ -296,7 +296,8 @@ impl Report<'_, '_> {
 
     /// Has an editor offer to put `text` in the place of `at`.
     pub fn fix(self, at: impl Spanned, text: impl Display) -> Self {
-        let fix = crate::Fix::replacing(self.cx.source, at.span(), text.to_string());
+        let span = at.span();
+        let fix = crate::Fix::replacing(self.cx.source.slice(span), span, text.to_string());
         self.with(|d| d.fix(fix))
     }
 

@@ -1,6 +1,6 @@
 //! Changes to a text that an editor offers beside a message.
 
-use crate::{Source, Span};
+use crate::Span;
 
 /// A way to mend what a [`Diagnostic`](crate::Diagnostic) is about.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -15,10 +15,10 @@ impl Fix {
         Fix { title: title.into(), edits: Vec::new() }
     }
 
-    /// The fix that puts `text` in the place of `span`, with a title that says so.
-    pub(crate) fn replacing(source: &Source, span: Span, text: String) -> Self {
+    /// The fix that puts `text` in the place of `old`, which stands at `span`. Its title says so.
+    pub(crate) fn replacing(old: &str, span: Span, text: String) -> Self {
         let first_line = |text: &str| text.trim().lines().next().unwrap_or_default().to_owned();
-        let title = match (first_line(source.slice(span)), first_line(&text)) {
+        let title = match (first_line(old), first_line(&text)) {
             (old, new) if old.is_empty() => format!("Insert `{new}`"),
             (old, new) if new.is_empty() => format!("Remove `{old}`"),
             (_, new) => format!("Change to `{new}`"),

@@ -88,7 +88,7 @@ impl Source {
     /// It must not change meanwhile, which a short-lived program can expect and a library cannot.
     /// So no safe public function may lead here: the user promises it by calling an unsafe one.
     pub(crate) fn read_in_place(path: &Path) -> io::Result<Self> {
-        match Mapped::new(path) {
+        match Mapped::new(path, Source::MAX_BYTES) {
             Some(text) => Ok(Source::of(path.display().to_string(), Text::Mapped(text))),
             None => Source::read(path),
         }

@@ -92,7 +92,7 @@ pub fn run(path: &Path) {
 }
 
 /// A command of a case, with what goes in and what must come out.
-pub struct Step {
+pub struct Invocation {
     /// The words of its heading, from the keyword on.
     pub words: Vec<String>,
     /// Its standard input.
@@ -102,7 +102,11 @@ pub struct Step {
 }
 
 /// Finds the first `wanted` command of the case at `path`, and writes the files before it.
-pub fn prepare_step(path: &Path, workspace: &Workspace, wanted: fn(&[String]) -> bool) -> Step {
+pub fn prepare_step(
+    path: &Path,
+    workspace: &Workspace,
+    wanted: fn(&[String]) -> bool,
+) -> Invocation {
     let text = fs::read_to_string(path).expect("the case is readable");
     let (_, sections) = split(&text);
     for (index, section) in sections.iter().enumerate() {
@@ -112,7 +116,7 @@ pub fn prepare_step(path: &Path, workspace: &Workspace, wanted: fn(&[String]) ->
         } else if let Some(words) = shlex::split(&heading).filter(|words| wanted(words)) {
             let stdout = sections.get(index + 1).filter(|next| next.keyword == "stdout");
             let stdout = stdout.map(Section::text).unwrap_or_default();
-            return Step { words, stdin: section.text(), stdout };
+            return Invocation { words, stdin: section.text(), stdout };
         }
     }
     panic!("{} has no such command", path.display())

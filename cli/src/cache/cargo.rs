@@ -9,9 +9,10 @@ use std::process::{Command, ExitStatus, Stdio};
 
 use serde_json::Value;
 
-use super::toolchain::Toolchain;
+use super::toolchain::{Toolchain, build_in, messages};
 use super::{Cache, cannot_run, ownership, remove};
-use crate::{Result, bundle};
+use crate::bundle;
+use crate::failure::Result;
 
 /// The manifest of a package that depends on the framework.
 pub(super) const MANIFEST: &str = include_str!("../../templates/framework.toml");
@@ -136,20 +137,4 @@ impl Cache {
         let messages = messages(&fs::read(path).map_err(self.trouble())?);
         Ok(Build { status, messages, stderr })
     }
-}
-
-/// Has `cargo` write to `folder` alone, whatever the user's settings say.
-pub(super) fn build_in(cargo: &mut Command, folder: &Path) {
-    cargo.env("CARGO_TARGET_DIR", folder);
-    // This setting is a template, in which a brace of the path would be taken for a variable.
-    let name = folder.to_string_lossy();
-    if !name.contains(['{', '}']) {
-        cargo.env("CARGO_BUILD_BUILD_DIR", folder);
-    }
-}
-
-/// The JSON messages in what Cargo wrote to standard output.
-pub(super) fn messages(stdout: &[u8]) -> Vec<Value> {
-    let lines = stdout.split(|&byte| byte == b'\n');
-    lines.filter_map(|line| serde_json::from_slice(line).ok()).collect()
 }

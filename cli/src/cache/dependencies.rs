@@ -15,8 +15,9 @@ use toml_edit::{Array, DocumentMut, InlineTable};
 use super::Cache;
 use super::cargo::{Build, MANIFEST};
 use super::toolchain::Toolchain;
+use crate::bundle;
+use crate::failure::{Failure, Result};
 use crate::specification::Specification;
-use crate::{Failure, Result, bundle};
 
 /// The name of the package, of its folder and of its program.
 const PROGRAM: &str = "program";

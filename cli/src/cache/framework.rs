@@ -8,7 +8,8 @@ use std::{fs, io};
 use super::cargo::{Build, MANIFEST};
 use super::toolchain::Toolchain;
 use super::{Cache, checksum, digest, touch};
-use crate::{Result, bundle};
+use crate::bundle;
+use crate::failure::Result;
 
 /// Lists each library of a framework with its checksum.
 const CONTENTS: &str = "contents";

@@ -36,7 +36,7 @@ use std::{env, fs};
 use pleach_framework::{MessageStyle, Renderer, describe_io_error, escape_controls};
 use tempfile::TempDir;
 
-use crate::{Failure, Result};
+use crate::failure::{Failure, Result};
 pub(crate) use program::Profile;
 
 /// How many entries each folder keeps. Beyond that, those go that have long been unused.

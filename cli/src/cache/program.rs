@@ -18,8 +18,9 @@ use super::syntax::Syntax;
 use super::toolchain::{self, Toolchain};
 use super::{Cache, checksum, dependencies, digest, output_of, rustc_errors, touch};
 use crate::arguments::TranslatorArguments;
+use crate::bundle;
+use crate::failure::Result;
 use crate::specification::Specification;
-use crate::{Result, bundle};
 
 /// What a program is compiled for.
 #[derive(Clone, Copy, Debug, Hash)]
@@ -139,7 +140,7 @@ impl Cache {
         let entry = self.root.join("index").join(key);
         let name = fs::read_to_string(&entry).ok()?;
         let program = self.root.join("programs").join(&name);
-        let is_whole = crate::commands::is_executable(&program)
+        let is_whole = crate::paths::is_executable(&program)
             && name.strip_suffix(EXE_SUFFIX) == Some(&checksum(&program).ok()?);
         is_whole.then(|| {
             touch(&entry);

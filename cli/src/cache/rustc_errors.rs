@@ -10,7 +10,7 @@ use pleach_framework::{Diagnostic, Span};
 use serde_json::Value;
 
 use super::sources::MODULE;
-use crate::Failure;
+use crate::failure::Failure;
 use crate::specification::Specification;
 
 /// How many errors are quoted when none of them is the specification's.

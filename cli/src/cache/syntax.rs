@@ -12,7 +12,8 @@ use pleach_codegen::{GeneratedFile, SYNTAX_CRATE};
 use super::framework::Framework;
 use super::toolchain::Toolchain;
 use super::{Cache, digest, output_of, touch};
-use crate::{Result, bundle};
+use crate::bundle;
+use crate::failure::Result;
 
 /// A compiled syntax.
 pub(super) struct Syntax {

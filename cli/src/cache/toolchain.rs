@@ -11,7 +11,8 @@ use std::{env, fs};
 use serde_json::Value;
 
 use super::{Cache, digest, output_of};
-use crate::{Result, bundle};
+use crate::bundle;
+use crate::failure::Result;
 
 /// A package whose build script repeats what Cargo tells it about linking.
 const PROBE: &[(&str, &str)] = &[
@@ -86,9 +87,9 @@ impl Cache {
         let mut cargo = tool("cargo");
         cargo.args(["check", "--offline", "--message-format=json-render-diagnostics"]);
         cargo.args(["--target", host, "--manifest-path"]).arg(scratch.path().join("Cargo.toml"));
-        super::cargo::build_in(&mut cargo, &scratch.path().join("target"));
+        build_in(&mut cargo, &scratch.path().join("target"));
         let output = output_of(&mut cargo)?;
-        let messages = super::cargo::messages(&output.stdout);
+        let messages = messages(&output.stdout);
         let Some(script) = messages.iter().find(|it| it["reason"] == "build-script-executed")
         else {
             let reason = String::from_utf8_lossy(&output.stderr);
@@ -177,4 +178,20 @@ fn tool(name: &str) -> Command {
         Command::new(env::var_os(name.to_uppercase()).unwrap_or(OsString::from(name)));
     command.stdin(Stdio::null());
     command
+}
+
+/// Has `cargo` write to `folder` alone, whatever the user's settings say.
+pub(super) fn build_in(cargo: &mut Command, folder: &Path) {
+    cargo.env("CARGO_TARGET_DIR", folder);
+    // This setting is a template, in which a brace of the path would be taken for a variable.
+    let name = folder.to_string_lossy();
+    if !name.contains(['{', '}']) {
+        cargo.env("CARGO_BUILD_BUILD_DIR", folder);
+    }
+}
+
+/// The JSON messages in what Cargo wrote to standard output.
+pub(super) fn messages(stdout: &[u8]) -> Vec<Value> {
+    let lines = stdout.split(|&byte| byte == b'\n');
+    lines.filter_map(|line| serde_json::from_slice(line).ok()).collect()
 }

@@ -8,13 +8,14 @@ use pleach_framework::program::{self, Status};
 use pleach_spec::plan::visits::Strategy;
 use pleach_spec::{Diagnostics, Language, Plan};
 
-use super::replace_file;
 use crate::arguments::{Messages, SpecArguments, TranslatorArguments};
 use crate::cache::{Cache, Profile};
 use crate::explore::{self, HEADER, Run};
+use crate::failure::{Failure, Result};
 use crate::inputs::FileArguments;
+use crate::paths::replace_file;
 use crate::specification::Specification;
-use crate::{Failure, Result, token_source};
+use crate::token_source;
 
 /// Beyond this, the page would be more than a browser handles well.
 const MAX_INPUT_BYTES: usize = 2 << 20;

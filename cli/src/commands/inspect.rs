@@ -11,8 +11,9 @@ use pleach_spec::plan::visits::{self, Strategy};
 use pleach_spec::{Diagnostics, Language};
 
 use crate::arguments::{SpecArguments, TranslatorArguments, View};
+use crate::failure::Result;
 use crate::specification::Specification;
-use crate::{Result, token_source};
+use crate::token_source;
 
 pub(super) fn check(arguments: &SpecArguments, renderer: Renderer) -> Result<()> {
     Specification::read(arguments, renderer)?

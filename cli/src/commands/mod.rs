@@ -12,9 +12,9 @@ use std::path::Path;
 use clap::CommandFactory;
 use pleach_framework::program::{Status, write_output};
 
-use crate::Result;
 use crate::arguments::{Arguments, Command};
 use crate::cache::{Cache, Profile};
+use crate::failure::Result;
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
     let renderer = arguments.messages.renderer();
@@ -36,7 +36,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
             command.args(arguments.messages.to_arguments()).args(lsp.then_some("--lsp"));
             command.args(output.iter().flat_map(|folder| [Path::new("-o"), folder]));
             command.args(editor.to_arguments()).args(inputs.command_line());
-            return Err(crate::cannot("run", &program)(translate::hand_over(command)));
+            return Err(crate::failure::cannot("run", &program)(translate::hand_over(command)));
         }
         Command::Build { translator, output, lsp } => {
             translate::build(translator, output, *lsp, renderer)?;
@@ -67,32 +67,4 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status> {
         }
     }
     Ok(Status::Fine)
-}
-
-/// Whether `path` is a file that can be run.
-pub(crate) fn is_executable(path: &Path) -> bool {
-    #[cfg(unix)]
-    let is_marked = |metadata: &std::fs::Metadata| {
-        std::os::unix::fs::PermissionsExt::mode(&metadata.permissions()) & 0o111 != 0
-    };
-    #[cfg(not(unix))]
-    let is_marked = |_: &_| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("exe"));
-    path.metadata().is_ok_and(|metadata| metadata.is_file() && is_marked(&metadata))
-}
-
-/// The folder that holds `path`.
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Has `make` write a file aside, and then puts it at `path` in one step.
-fn replace_file(path: &Path, make: impl FnOnce(&Path) -> std::io::Result<()>) -> Result<()> {
-    let replace = || {
-        std::fs::create_dir_all(folder_of(path))?;
-        let stage = tempfile::Builder::new().prefix(".pleach-stage").tempdir_in(folder_of(path))?;
-        let staged = stage.path().join("file");
-        make(&staged)?;
-        std::fs::rename(staged, path)
-    };
-    replace().map_err(crate::cannot("write", path))
 }

@@ -9,8 +9,9 @@ use askama::Template;
 use pleach_framework::escape_controls;
 use pleach_framework::program::write_output;
 
-use super::folder_of;
-use crate::{Result, bundle, cannot};
+use crate::bundle;
+use crate::failure::{Result, cannot};
+use crate::paths::folder_of;
 use workspace::Workspace;
 
 /// Where a project has its own copy of Pleach's libraries.

@@ -11,11 +11,12 @@ use pleach_framework::program::{Status, write_output};
 use pleach_framework::{Renderer, Source, escape_controls};
 use walkdir::WalkDir;
 
-use super::{folder_of, replace_file, translate};
+use super::translate;
 use crate::arguments::TranslatorArguments;
 use crate::cache::{Cache, Profile};
+use crate::failure::{Result, cannot};
 use crate::inputs::{FileArguments, Inputs};
-use crate::{Result, cannot};
+use crate::paths::{folder_of, replace_file};
 
 const OUTPUT: &str = "out";
 const MESSAGES: &str = "err";

@@ -6,11 +6,11 @@ use std::{fs, io};
 
 use pleach_framework::Renderer;
 
-use super::{is_executable, replace_file};
 use crate::arguments::{SpecArguments, TranslatorArguments};
 use crate::cache::{Cache, Profile};
+use crate::failure::{Result, cannot};
+use crate::paths::{is_executable, replace_file};
 use crate::specification::Specification;
-use crate::{Result, cannot};
 
 /// The path of the translator's program in the cache, a language server too if `lsp` is set.
 fn program(

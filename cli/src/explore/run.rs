@@ -11,7 +11,8 @@ use pleach_framework::program::Status;
 use pleach_framework::{Diagnostic, Source};
 use pleach_spec::interpret::Parsed;
 
-use crate::{Result, cannot, json_messages};
+use crate::failure::{Result, cannot};
+use crate::json_messages;
 
 pub(crate) struct Run {
     pub(crate) source: Source,

@@ -14,7 +14,6 @@ use pleach_spec::plan::visits::Strategy;
 use pleach_spec::read::{self, Options};
 use pleach_spec::tree::TreeGrammar;
 use pleach_spec::{Diagnostics, File, Language, Sources, map};
-
 use serde_json::Value;
 
 use super::entities::Outline;
@@ -119,7 +118,7 @@ impl Reading {
 
     /// A module has no grammar until a specification uses it.
     fn is_module(&self) -> bool {
-        super::roots::declares(self.sources.files()[0].source.text(), "module")
+        super::site::declares(self.sources.files()[0].source.text(), "module")
     }
 
     pub(super) fn can_be_compiled(&self) -> bool {

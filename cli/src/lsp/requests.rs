@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::reading::{Reading, path_of};
 use super::references::{self, Mention};
-use super::{Specifications, answers, roots, symbols};
+use super::{Specifications, answers, site, symbols};
 
 /// How often the server looks whether rustc has finished.
 const COMPILER_INTERVAL: Duration = Duration::from_millis(100);
@@ -103,7 +103,7 @@ impl Specifications {
     ) -> Vec<PathBuf> {
         let mut roots = self.neighbours.roots(editor, path);
         // Only on its own has a module the names that its text shows, without a prefix.
-        if roots::declares(&document.text, "module") {
+        if site::declares(&document.text, "module") {
             roots.insert(
                 usize::from(!document.text.contains('$')).min(roots.len()),
                 path.to_owned(),

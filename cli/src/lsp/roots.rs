@@ -10,7 +10,7 @@ use pleach_spec::read;
 use walkdir::{DirEntry, WalkDir};
 
 use super::reading::{Reading, is_same_file, path_of};
-use super::site::{Medium, Site};
+use super::site::declares;
 
 /// The folder of an open file and those above it that are searched even outside the workspace.
 const NEAR_FOLDERS: usize = 3;
@@ -30,18 +30,6 @@ pub(super) struct Neighbours {
 
 fn has_extension<'a>(path: &Path, mut extensions: impl Iterator<Item = &'a str>) -> bool {
     path.extension().is_some_and(|own| extensions.any(|known| own.eq_ignore_ascii_case(known)))
-}
-
-/// Whether `text` has the declaration `keyword NAME`.
-pub(super) fn declares(text: &str, keyword: &str) -> bool {
-    text.match_indices(keyword).any(|(at, _)| {
-        let starts_line = at == 0 || text[..at].ends_with(['\n', '\u{feff}']);
-        starts_line && {
-            let site = Site::new(text, text.len() - text.trim_start_matches('\u{feff}').len(), at);
-            let is_start = site.medium == Medium::Code && site.before.is_empty();
-            is_start && site.word == keyword && !site.after.trim_start().starts_with(':')
-        }
-    })
 }
 
 impl Neighbours {

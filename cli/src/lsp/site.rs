@@ -200,3 +200,15 @@ fn open_hole(start: &str) -> Option<usize> {
     let braces = brace + 1 - start[..=brace].trim_end_matches('{').len();
     (braces % 2 == 1).then_some(brace + 1)
 }
+
+/// Whether `text` has the declaration `keyword NAME`.
+pub(super) fn declares(text: &str, keyword: &str) -> bool {
+    text.match_indices(keyword).any(|(at, _)| {
+        let starts_line = at == 0 || text[..at].ends_with(['\n', '\u{feff}']);
+        starts_line && {
+            let site = Site::new(text, text.len() - text.trim_start_matches('\u{feff}').len(), at);
+            let is_start = site.medium == Medium::Code && site.before.is_empty();
+            is_start && site.word == keyword && !site.after.trim_start().starts_with(':')
+        }
+    })
+}

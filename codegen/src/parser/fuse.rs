@@ -19,7 +19,7 @@ const MOST_FORCED: usize = 3;
 
 /// What the loop does, besides shifting.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Step {
+pub(super) enum FusedAction {
     Refuse,
     Accept,
     Reduce(ProductionId),
@@ -31,7 +31,7 @@ pub(super) enum Step {
 pub(super) struct Table {
     /// A cell below `steps.len()` is that step; any other is the state to shift to.
     pub(super) cells: Vec<u16>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<FusedAction>,
     /// The state of each start.
     pub(super) starts: Vec<u16>,
     /// The column of each nonterminal that the steps reduce to.
@@ -40,7 +40,7 @@ pub(super) struct Table {
 
 #[derive(Clone, Copy)]
 enum Cell {
-    Step(usize),
+    FusedAction(usize),
     Row(usize),
 }
 
@@ -53,7 +53,7 @@ struct Fuser<'a> {
     is_chain: Vec<bool>,
     skips_chains: bool,
     rows: IndexSet<Row>,
-    steps: IndexSet<Step>,
+    steps: IndexSet<FusedAction>,
     /// The nonterminals that have a column.
     reduced: IndexSet<NonterminalId>,
 }
@@ -66,7 +66,7 @@ pub(super) fn fuse(bnf: &Bnf, tables: &Tables) -> Option<Table> {
     [true, false].into_iter().find_map(|skips_chains| {
         let is_chain = bnf.productions.iter().map(|it| it.rhs.len() == 1 && passes_values(bnf, it));
         let (rows, reduced) = (IndexSet::new(), IndexSet::new());
-        let steps = IndexSet::from([Step::Refuse, Step::Accept]);
+        let steps = IndexSet::from([FusedAction::Refuse, FusedAction::Accept]);
         Fuser { bnf, tables, is_chain: is_chain.collect(), skips_chains, rows, steps, reduced }
             .run()
     })
@@ -95,7 +95,7 @@ impl Fuser<'_> {
             }
         };
         let number = |cell: Cell| match cell {
-            Cell::Step(step) => step as u16,
+            Cell::FusedAction(step) => step as u16,
             Cell::Row(row) => (self.steps.len() + row * width) as u16,
         };
         let padding = std::iter::repeat_n(0, self.steps.len());
@@ -109,37 +109,37 @@ impl Fuser<'_> {
     }
 
     fn cell(&mut self, row: &Row, column: usize) -> Cell {
-        let Some(column) = column.checked_sub(1) else { return self.step(Step::Refuse) };
+        let Some(column) = column.checked_sub(1) else { return self.step(FusedAction::Refuse) };
         let Some(&state) = row.get(column) else {
             let index = column - row.len();
             let states = &self.tables.states;
             let goto = |&from: &u32| Some((from, states[from as usize].goto(self.reduced[index])?));
             return match row.iter().find_map(goto) {
                 Some((below, top)) => self.enter(below, top),
-                None => self.step(Step::Refuse),
+                None => self.step(FusedAction::Refuse),
             };
         };
         match self.tables.states[state as usize].action(TerminalId::new(column)) {
-            Action::Error | Action::Split(_) => self.step(Step::Refuse),
-            Action::Accept => self.step(Step::Accept),
+            Action::Error | Action::Split(_) => self.step(FusedAction::Refuse),
+            Action::Accept => self.step(FusedAction::Accept),
             Action::Reduce(production) => {
-                self.step(Step::Reduce(ProductionId::from_raw(production)))
+                self.step(FusedAction::Reduce(ProductionId::from_raw(production)))
             }
             Action::Shift(target) => match self.forced(state, target) {
                 productions if productions.is_empty() => self.enter(state, target),
-                productions => self.step(Step::ShiftReduce(productions)),
+                productions => self.step(FusedAction::ShiftReduce(productions)),
             },
         }
     }
 
-    fn step(&mut self, step: Step) -> Cell {
+    fn step(&mut self, step: FusedAction) -> Cell {
         let last = match &step {
-            Step::Refuse | Step::Accept => None,
-            Step::Reduce(production) => Some(production),
-            Step::ShiftReduce(productions) => productions.last(),
+            FusedAction::Refuse | FusedAction::Accept => None,
+            FusedAction::Reduce(production) => Some(production),
+            FusedAction::ShiftReduce(productions) => productions.last(),
         };
         self.reduced.extend(last.map(|&production| self.bnf.productions[production].lhs));
-        Cell::Step(self.steps.insert_full(step).0)
+        Cell::FusedAction(self.steps.insert_full(step).0)
     }
 
     /// What the state `top`, lying on the state `below`, goes on to reduce whatever comes next.

@@ -6,7 +6,7 @@ use pleach_spec::plan::lr::passes_values;
 
 use super::comment;
 use super::compose::compose;
-use super::fuse::{self, Step};
+use super::fuse::{self, FusedAction};
 use super::reduction::{Caller, Reduction};
 use super::stacks::Stacks;
 use crate::writer::Writer;
@@ -43,7 +43,7 @@ fn write_reductions<'a>(
     out: &mut Writer,
 ) -> Functions {
     let chains = fused.steps.iter().filter_map(|step| match step {
-        Step::ShiftReduce(chain) => Some(chain.clone()),
+        FusedAction::ShiftReduce(chain) => Some(chain.clone()),
         _ => None,
     });
     let mut functions = Functions::new();
@@ -99,13 +99,13 @@ fn attempt(
     out.open("loop {").open("match stack.action(token) {");
     for (number, step) in fused.steps.iter().enumerate() {
         let (productions, shifts) = match step {
-            Step::Reduce(id) => (std::slice::from_ref(id), false),
-            Step::ShiftReduce(ids) => (&ids[..], true),
-            Step::Refuse => {
+            FusedAction::Reduce(id) => (std::slice::from_ref(id), false),
+            FusedAction::ShiftReduce(ids) => (&ids[..], true),
+            FusedAction::Refuse => {
                 out.line(format!("{number} => return None,"));
                 continue;
             }
-            Step::Accept => {
+            FusedAction::Accept => {
                 out.line(format!("{number} => return Some(pf::parse::Outcome::accepted(tokens)),"));
                 continue;
             }

@@ -41,7 +41,7 @@ pub(super) fn write(parser: &Parser, out: &mut Writer) {
     out.close("];");
     out.blank().open(format!("pub(super) static RECIPES: [Recipe; {}] = {{", parser.recipes.len()));
     if parser.recipes.iter().any(|recipe| !recipe.steps.is_empty()) {
-        out.line("use super::pf::top_down::Step::*;");
+        out.line("use super::pf::top_down::Operation::*;");
     }
     out.open("[");
     for recipe in &parser.recipes {

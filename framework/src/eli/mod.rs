@@ -33,7 +33,9 @@ pub use tokens::{
     Intrinsic, c_character, c_integer, decimal_integer, illegal_token, leading_integer,
     leading_real, modula_integer, no_value,
 };
-pub use trees::{Field, Grammar, Node, Rule, Step, subtree};
+#[doc(hidden)]
+pub use trees::Construction as Step;
+pub use trees::{Construction, Field, Grammar, Node, Rule, subtree};
 
 /// Whether C takes `value` for true: it is neither zero nor a null pointer.
 #[inline]

@@ -52,7 +52,7 @@ pub enum Field {
 }
 
 /// One node to make. Its subtrees are the ones made last.
-pub struct Step<'t, V> {
+pub struct Construction<'t, V> {
     /// The node's production.
     pub rule: usize,
     /// The node's position.
@@ -60,7 +60,7 @@ pub struct Step<'t, V> {
     arguments: &'t [Node<'t, V>],
 }
 
-impl<V: Clone> Step<'_, V> {
+impl<V: Clone> Construction<'_, V> {
     /// The value for the terminal in `field`, if one was given.
     pub fn terminal(&self, field: usize) -> Option<V> {
         match self.arguments[field].0? {
@@ -118,7 +118,7 @@ impl<'t, V: Clone> Node<'t, V> {
         grammar: &Grammar,
         symbol: usize,
         host: Span,
-    ) -> Vec<Step<'t, V>> {
+    ) -> Vec<Construction<'t, V>> {
         let (mut steps, mut open) = (Vec::new(), vec![(self, symbol)]);
         while let Some((node, symbol)) = open.pop() {
             let (rule, at, arguments) = node.fit(cx, grammar, symbol, host);
@@ -131,7 +131,7 @@ impl<'t, V: Clone> Node<'t, V> {
                     }
                 }
             }
-            steps.push(Step { rule, at, arguments });
+            steps.push(Construction { rule, at, arguments });
         }
         steps.reverse();
         steps

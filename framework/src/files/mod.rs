@@ -9,12 +9,13 @@
 //! | `interface`, `exports`, `packing`, `values`, `nodes` | pack an interface, and read another file's |
 //! | `session`, `roles`, `job` | connect one evaluation to the other files |
 //! | `finder`, `store`, `schedule`, `cycles`, `update` | find the files, and translate those that need it |
-//! | `claims` | finds the names that two files of one program define |
-//! | `workspace`, `view`, `settings`, `options` | are what a host calls |
+//! | `claims`, `clashes` | find the names that two files of one program define |
+//! | `workspace`, `view`, `settings`, `observer`, `options` | are what a host calls |
 //! | `program`, `arguments`, `outputs`, `depfile` | are the command line |
 
 mod arguments;
 mod claims;
+mod clashes;
 mod cycles;
 mod depfile;
 mod exports;
@@ -23,6 +24,7 @@ mod interface;
 mod job;
 mod locator;
 mod nodes;
+mod observer;
 mod options;
 mod outputs;
 mod packing;
@@ -40,9 +42,9 @@ mod workspace;
 pub use interface::FileId;
 pub(crate) use interface::RecordId;
 pub use locator::Locator;
+pub use observer::Observer;
 pub use program::FilesProgram;
 pub(crate) use session::Session;
-pub use settings::Observer;
 pub use view::{FileView, Trial};
 pub use workspace::{Changes, OptionError, Workspace};
 

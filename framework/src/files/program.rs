@@ -10,7 +10,7 @@ use super::arguments::{self, Arguments};
 use super::settings::Translator;
 use super::store::Origin;
 use super::{FileView, Observer, Workspace, depfile, outputs};
-use crate::program::{Program, Status, refuse_to_serve, write_output};
+use crate::program::{Status, refuse_to_serve, write_output};
 use crate::{Context, Diagnostic, Files, MessageStyle, Renderer, Source, Span, describe_io_error};
 
 /// The status with which a panic ends a Rust program.
@@ -30,11 +30,6 @@ impl FilesProgram {
     #[doc(hidden)]
     pub const fn new(translator: Translator) -> Self {
         FilesProgram { translator }
-    }
-
-    /// The program that takes many files for a translator that knows nothing of imports.
-    pub(crate) fn of(program: &Program) -> Self {
-        FilesProgram::new(Translator::of(program))
     }
 
     /// The language's name.

@@ -1,6 +1,5 @@
 //! What stays the same while a workspace is brought up to date: its translator and its choices.
 
-use std::any::Any;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -8,10 +7,10 @@ use rustc_hash::FxHashMap;
 use super::finder::Finder;
 use super::job::{Job, Translate};
 use super::locator::Kind;
+use super::observer::Observer;
 use super::options::DeclaredOption;
 use super::session::{Answer, Request};
-use crate::program::Program;
-use crate::{Context, Diagnostic, Source};
+use crate::{Diagnostic, Outcome, Source};
 
 /// A generated translator, as a [`Workspace`](super::Workspace) runs it.
 #[doc(hidden)]
@@ -31,10 +30,13 @@ impl Translator {
         Translator { name, tab_stop, translate, allows_cycles: false, options: &[] }
     }
 
-    /// That of `program`, for which each file stands alone.
-    pub(super) fn of(program: &Program) -> Self {
-        let (Program { name, tab_stop, .. }, translate) =
-            (*program, Translate::Text(program.translate));
+    /// That of a language in which each file stands alone.
+    pub(crate) fn of_single_files(
+        name: &'static str,
+        tab_stop: u32,
+        translate: fn(&Source) -> Outcome,
+    ) -> Self {
+        let translate = Translate::Text(translate);
         Translator { name, tab_stop, translate, allows_cycles: false, options: &[] }
     }
 
@@ -49,41 +51,6 @@ impl Translator {
     pub const fn with_options(self, options: &'static [DeclaredOption]) -> Self {
         Translator { options, ..self }
     }
-}
-
-/// Watches and steers an update. Its methods are called on the threads that translate.
-///
-/// A file that has to wait for an import is begun again later, so it may be seen more than once.
-/// The last time counts.
-pub trait Observer: Sync {
-    /// Whether to translate a text. If not, its file counts as broken, without a message.
-    fn before(&self, _path: &Path, _source: &Source) -> bool {
-        true
-    }
-
-    /// Sees the context of a file before anything is evaluated in it.
-    fn prepare<'t>(&self, _path: &Path, _cx: &'t Context<'t>) {}
-
-    /// Sees it afterwards. What it gives is kept, for [`observed`](super::FileView::observed).
-    fn after<'t>(&self, _path: &Path, _cx: &'t Context<'t>) -> Option<Box<dyn Any + Send + Sync>> {
-        None
-    }
-
-    /// Whether output is wanted, and not only messages. It must be the same for every update.
-    ///
-    /// An error takes the output of all importers, so they are translated again when a file gets its
-    /// first error or loses its last. Without output they need not be.
-    fn wants_output(&self) -> bool {
-        true
-    }
-
-    /// Whether to stop between two files. The rest is left for the next update.
-    fn is_cancelled(&self) -> bool {
-        false
-    }
-
-    /// Hears that `done` files are up to date, of the `known` ones that were not.
-    fn progress(&self, _done: usize, _known: usize) {}
 }
 
 /// Watches nothing.

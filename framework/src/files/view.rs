@@ -7,17 +7,19 @@ use std::sync::Arc;
 use super::claims::Clashes;
 use super::interface::{FIRST_FOREIGN, FileId, Interface};
 use super::job::{Input, Job, Translation};
+use super::observer::Observer;
 use super::session::{Answer, Host, Request};
-use super::store::{Entry, files_meant};
-use super::{Observer, Workspace};
+use super::settings::Settings;
+use super::store::{Entry, Store, files_meant};
 use crate::{Diagnostic, Files, Source, Span};
 
-/// One file of a [`Workspace`], as the last update left it.
+/// One file of a [`Workspace`](super::Workspace), as the last update left it.
 ///
 /// It is also the [`Files`] that its messages are rendered with, wherever they point.
 #[derive(Clone, Copy)]
 pub struct FileView<'w> {
-    workspace: &'w Workspace,
+    settings: &'w Settings,
+    store: &'w Store,
     file: FileId,
     pub(super) translation: Option<&'w Translation>,
     clashes: Option<&'w Clashes>,
@@ -25,14 +27,14 @@ pub struct FileView<'w> {
 }
 
 impl<'w> FileView<'w> {
-    pub(super) fn new(workspace: &'w Workspace, file: FileId) -> Self {
-        let translation = workspace.store[file].translation.as_ref();
-        let clashes = workspace.store.clashes.get(&file);
-        FileView { workspace, file, translation, clashes, tried_source: None }
+    pub(super) fn new(settings: &'w Settings, store: &'w Store, file: FileId) -> Self {
+        let translation = store[file].translation.as_ref();
+        let clashes = store.clashes.get(&file);
+        FileView { settings, store, file, translation, clashes, tried_source: None }
     }
 
     pub(super) fn entry(self) -> &'w Entry {
-        &self.workspace.store[self.file]
+        &self.store[self.file]
     }
 
     /// What the workspace knows it by.
@@ -64,7 +66,7 @@ impl<'w> FileView<'w> {
     pub fn source(self) -> &'w Source {
         let Entry { key, origin, path, source, .. } = self.entry();
         let read = || {
-            let read = origin.read(key, path, self.workspace.settings.translator.tab_stop);
+            let read = origin.read(key, path, self.settings.translator.tab_stop);
             Arc::new(read.unwrap_or_else(|_| Source::new(path.display().to_string(), "")))
         };
         self.tried_source.unwrap_or_else(|| source.get_or_init(read))
@@ -131,7 +133,7 @@ impl<'w> FileView<'w> {
         let Some(anchor) = foreign.get(number as usize) else {
             return self.clashes?.places.get(number as usize - foreign.len()).copied();
         };
-        let anchors = &self.workspace.store[anchor.file].interface.anchors;
+        let anchors = &self.store[anchor.file].interface.anchors;
         Some((anchor.file, *anchors.get(anchor.number as usize)?))
     }
 
@@ -139,7 +141,7 @@ impl<'w> FileView<'w> {
     pub(super) fn excerpt(self, span: Span) -> (&'w Source, Span) {
         match self.locate(span).unwrap_or((self.file, Span::at(0))) {
             (file, span) if file == self.file => (self.source(), span),
-            (file, span) => (self.workspace.file(file).source(), span),
+            (file, span) => (FileView::new(self.settings, self.store, file).source(), span),
         }
     }
 }
@@ -158,33 +160,37 @@ impl std::fmt::Debug for FileView<'_> {
 
 /// What would come of a file if it had another text.
 pub struct Trial<'w> {
-    workspace: &'w Workspace,
+    settings: &'w Settings,
+    store: &'w Store,
     file: FileId,
     source: Arc<Source>,
     translation: Option<Translation>,
 }
 
-impl Trial<'_> {
+impl<'w> Trial<'w> {
     /// The file with that text. Its imports and importers are still those of the workspace.
     pub fn view(&self) -> FileView<'_> {
         let (translation, tried_source) = (self.translation.as_ref(), Some(&*self.source));
         FileView {
-            workspace: self.workspace,
+            settings: self.settings,
+            store: self.store,
             file: self.file,
             translation,
             clashes: None,
             tried_source,
         }
     }
-}
 
-impl Workspace {
-    /// Translates `text` in the place of `file`, against the interfaces as they are. Nothing changes.
-    ///
-    /// An import of a file that the workspace has not translated fails without a message.
-    pub fn try_text(&self, file: FileId, text: &str, observer: &dyn Observer) -> Trial<'_> {
-        let (translator, Entry { path, name, named_as, .. }) =
-            (self.settings.translator, &self.store[file]);
+    /// Translates `text` in the place of `file`.
+    pub(super) fn new(
+        settings: &'w Settings,
+        store: &'w Store,
+        file: FileId,
+        text: &str,
+        observer: &dyn Observer,
+    ) -> Self {
+        let translator = settings.translator;
+        let Entry { path, name, named_as, .. } = &store[file];
         let source =
             Source::new(path.display().to_string(), text).with_tab_stop(translator.tab_stop);
         let source = Arc::new(source);
@@ -196,22 +202,23 @@ impl Workspace {
             is_named: named_as.is_some(),
             source: source.clone(),
         }];
-        let host = AsItIs { workspace: self, file };
+        let host = AsItIs { settings, store, file };
         let run = || Job::run(translator.translate, (&host, observer), &inputs, false).pop();
         let translation = observer.before(path, &source).then(run).flatten().map(|result| result.0);
-        Trial { workspace: self, file, source, translation }
+        Trial { settings, store, file, source, translation }
     }
 }
 
 /// Answers the imports of a trial for `file` from what the workspace has.
 struct AsItIs<'w> {
-    workspace: &'w Workspace,
+    settings: &'w Settings,
+    store: &'w Store,
     file: FileId,
 }
 
 impl Host for AsItIs<'_> {
     fn load(&self, _: FileId, requests: &[Request]) -> Option<Vec<Answer>> {
-        let Workspace { settings, store, .. } = self.workspace;
+        let AsItIs { settings, store, .. } = self;
         let beside = Entry::folder(&store[self.file].key);
         let answers = requests.iter().map(|request| {
             let Some(found) = settings.finder.find(&request.locator, beside) else {
@@ -226,14 +233,14 @@ impl Host for AsItIs<'_> {
     }
 
     fn interface(&self, file: FileId) -> Arc<Interface> {
-        self.workspace.store[file].interface.clone()
+        self.store[file].interface.clone()
     }
 
     fn is_claimed(&self, hash: u64) -> bool {
-        self.workspace.store.claims.has(hash)
+        self.store.claims.has(hash)
     }
 
     fn option(&self, name: &str) -> &[String] {
-        self.workspace.settings.option(name)
+        self.settings.option(name)
     }
 }

@@ -11,7 +11,8 @@ use super::finder::{Finder, Found};
 use super::interface::FileId;
 use super::settings::{Settings, Translator};
 use super::store::{Entry, Freshness, Origin, Store, files_meant};
-use super::{FileView, Observer, claims, update};
+use super::view::{FileView, Trial};
+use super::{Observer, clashes, update};
 
 /// The files of a program, with what has come of each. Generated code makes one with `workspace()`.
 ///
@@ -235,7 +236,7 @@ impl Workspace {
 
     /// Checks the claims to names, and lists the files for which that has changed anything.
     fn find_clashes(&mut self) -> Vec<FileId> {
-        let clashes = claims::find_clashes(&self.store);
+        let clashes = clashes::find_clashes(&self.store);
         let earlier = std::mem::replace(&mut self.store.clashes, clashes);
         let files = earlier.keys().chain(self.store.clashes.keys()).copied();
         files.filter(|file| earlier.get(file) != self.store.clashes.get(file)).collect()
@@ -277,7 +278,14 @@ impl Workspace {
     /// # Panics
     /// If `file` is from another workspace.
     pub fn file(&self, file: FileId) -> FileView<'_> {
-        FileView::new(self, file)
+        FileView::new(&self.settings, &self.store, file)
+    }
+
+    /// Translates `text` in the place of `file`, against the interfaces as they are. Nothing changes.
+    ///
+    /// An import of a file that the workspace has not translated fails without a message.
+    pub fn try_text(&self, file: FileId, text: &str, observer: &dyn Observer) -> Trial<'_> {
+        Trial::new(&self.settings, &self.store, file, text, observer)
     }
 
     /// The file at `path`, if it is named or imported.

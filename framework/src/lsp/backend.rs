@@ -1,13 +1,12 @@
 //! What the loop of a server asks of the part that knows the language.
 
-use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use gen_lsp_types::GlobPattern;
 use serde_json::Value;
 
-use super::{Client, Editor, Failure, Published};
+use super::{Changes, Client, Editor, Failure};
 
 /// The part of a server that knows the language.
 pub trait Backend {
@@ -43,22 +42,6 @@ pub trait Backend {
     ) -> Result<Value, Failure>;
 }
 
-/// What has happened since the last check.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Changes {
-    /// The documents that were opened, edited or closed, by URI.
-    pub documents: BTreeSet<String>,
-    /// The documents that were saved, by URI.
-    pub saved: BTreeSet<String>,
-    /// The files and folders that were made, changed or deleted on disk.
-    pub files: BTreeSet<PathBuf>,
-    /// Whether the folders of the workspace are others than before.
-    pub has_new_folders: bool,
-    /// Whether the [idle interval](Backend::idle_interval) has passed.
-    pub is_idle: bool,
-}
-
 /// One piece of a backend's work.
 pub struct Task<'a> {
     /// The state of the editor.
@@ -85,3 +68,6 @@ impl Task<'_> {
         }
     }
 }
+
+/// The protocol's `Diagnostic`s of each file, by URI.
+pub type Published = BTreeMap<String, Vec<Value>>;

@@ -1,12 +1,12 @@
 //! What the editor has told the server: its abilities and its open documents.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use gen_lsp_types::{MarkupContent, MarkupKind};
 use serde_json::Value;
 
-use super::{Abilities, Changes, Encoding, Lines, Position, encode, uri_to_path};
+use super::{Abilities, Encoding, Lines, Position, encode, uri_to_path};
 
 /// The state of the client.
 #[derive(Debug, Default)]
@@ -151,4 +151,20 @@ pub(super) fn apply(change: &Value, text: &mut String, encoding: Encoding) -> Op
         text.replace_range(start.min(end)..start.max(end), new);
     }
     Some(())
+}
+
+/// What has happened since the last check.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Changes {
+    /// The documents that were opened, edited or closed, by URI.
+    pub documents: BTreeSet<String>,
+    /// The documents that were saved, by URI.
+    pub saved: BTreeSet<String>,
+    /// The files and folders that were made, changed or deleted on disk.
+    pub files: BTreeSet<PathBuf>,
+    /// Whether the folders of the workspace are others than before.
+    pub has_new_folders: bool,
+    /// Whether the [idle interval](super::Backend::idle_interval) has passed.
+    pub is_idle: bool,
 }

@@ -7,7 +7,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::Refusal;
 use super::transport::Frame;
 
 /// What the other side has sent. An `id` is a number or a string, and is echoed as it came.
@@ -169,3 +168,6 @@ pub(super) fn response(id: Value, result: Result<Value, Failure>) -> Value {
     }
     message
 }
+
+/// Why a question gets no answer, in words for the user.
+pub type Refusal = String;

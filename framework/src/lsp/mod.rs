@@ -30,20 +30,23 @@ mod tests;
 mod transport;
 mod uri;
 
+pub use backend::Published;
 pub use editor::{Document, Editor};
 pub use json::{Place, diagnostic_to_json, most_urgent};
 pub use language::{Findings, ServingFilesProgram, ServingProgram, observe};
 pub use lines::{Encoding, Lines, Position};
+pub use message::Refusal;
 pub use server::survive;
-pub use service::{Published, Question, Refusal, Service, serve};
+pub use service::{Question, Service, serve};
 pub use uri::{path_to_uri, uri_to_path};
 
 // What generated code names, and what `pleach lsp` shares with the server of a translator.
 #[doc(hidden)]
 pub use {
     abilities::Abilities,
-    backend::{Backend, Changes, Task},
+    backend::{Backend, Task},
     client::Client,
+    editor::Changes,
     fixes::{fixes_of, quick_fix, wants_quick_fixes},
     gen_lsp_types as protocol,
     language::{Description, Difference, Grammar, observe_at},

@@ -9,8 +9,9 @@ use gen_lsp_types as lsp;
 use gen_lsp_types::ErrorCodes;
 use serde_json::{Value, json};
 
-use super::backend::{Backend, Changes, Task};
+use super::backend::{Backend, Task};
 use super::client::{Client, Event};
+use super::editor::Changes;
 use super::json::inline_related_places;
 use super::message::{self, Failure, Message, encode};
 use super::{Editor, Published, parent};

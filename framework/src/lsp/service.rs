@@ -1,20 +1,15 @@
 //! The simple way to write a server: all messages at once, and questions about one place.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use gen_lsp_types::GlobPattern;
 use serde_json::Value;
 
-use super::backend::{Backend, Changes, Task};
+use super::backend::{Backend, Published, Task};
+use super::editor::Changes;
+use super::message::Refusal;
 use super::{Document, Editor, Failure, Position, parameter, serve_backend};
 use crate::program::Status;
-
-/// The protocol's `Diagnostic`s of each file, by URI.
-pub type Published = BTreeMap<String, Vec<Value>>;
-
-/// Why a question gets no answer, in words for the user.
-pub type Refusal = String;
 
 /// A request about a place in an open document.
 #[derive(Clone, Copy, Debug)]

@@ -9,6 +9,7 @@ use std::cell::Cell;
 use rustc_hash::FxHashSet;
 
 use super::Env;
+use super::scopes::{Beneath, Definition, Further, Layer};
 use super::table::ancestors;
 use crate::{Context, Symbol};
 
@@ -16,60 +17,6 @@ use crate::{Context, Symbol};
 const LONG_LOOKUP: usize = 64;
 /// After so many long lookups, copying all definitions into one table is likely to pay.
 const LONG_LOOKUPS: u32 = 64;
-
-/// The environments behind a layer, and whether an error has cost it others.
-pub(super) type Further<'t, D> = (&'t [Env<'t, D>], bool);
-
-/// A definition in a [`Layer`].
-pub(super) struct Definition<'t, D> {
-    pub name: Symbol<'t>,
-    pub value: D,
-    /// Whether it lies in the innermost scope.
-    pub is_local: bool,
-}
-
-/// A source of definitions.
-pub(super) trait Layer<'t, D> {
-    /// Its latest definition of `name`.
-    fn find(&self, _name: Symbol<'t>) -> Option<Definition<'t, D>> {
-        None
-    }
-
-    /// All its definitions of `name`, the latest first.
-    fn find_all(&self, _name: Symbol<'t>) -> Vec<D> {
-        Vec::new()
-    }
-
-    /// Its definitions, the latest first.
-    fn nth(&self, _index: usize) -> Option<Definition<'t, D>> {
-        None
-    }
-
-    /// Where to look next, in order.
-    fn further(&self) -> &'t [Env<'t, D>];
-
-    /// Whether an error that has been reported may have cost it names.
-    fn may_lack_names(&self) -> bool;
-
-    /// The name of the file that keeps a definition of `name` out of it.
-    fn private_in(&self, _name: Symbol<'t>) -> Option<&'t str> {
-        None
-    }
-
-    /// The file and the record that it reads. Layers that read the same are one.
-    fn record(&self) -> Option<(u32, u32)> {
-        None
-    }
-}
-
-/// What lies beneath one table.
-pub(super) struct Beneath<'t, D> {
-    cx: &'t Context<'t>,
-    pub layer: &'t dyn Layer<'t, D>,
-    long_lookups: Cell<u32>,
-    /// All definitions of the further environments, once that has seemed worth the copying.
-    copy: Cell<Option<Env<'t, D>>>,
-}
 
 impl<'t, D: Copy + 't> Beneath<'t, D> {
     #[inline(never)]

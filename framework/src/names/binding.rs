@@ -132,7 +132,7 @@ impl<'t, R: Copy + 't> Env<'t, Binding<R>> {
             let message = format_args!("the import of `{name}` clashes with another definition");
             cx.error(span, message).code("name").label(other.span, "the other definition");
         }
-        self.define(name, found.unwrap_or(Binding { span, def: None }))
+        self.define(name, found.unwrap_or(Binding::faulty(span)))
     }
 
     /// As [`Env::import`], for a declaration that `name` means what it does in an outer scope.

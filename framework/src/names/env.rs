@@ -1,42 +1,10 @@
 //! Environments: which names are visible at a point, as a persistent value.
 
-use std::fmt;
-use std::ptr;
+use std::{fmt, ptr};
 
-use super::beneath::Beneath;
+use super::scopes::{Beneath, Env, Opened, Scope};
 use super::table::{Link, Table, ancestors, depth};
 use crate::{Context, Symbol};
-
-/// The names that are visible at one point, each with a `D`.
-///
-/// An environment never changes: [`define`](Env::define) returns a new one, and the old one
-/// answers as before. Defining and looking up take constant time when environments are used in
-/// the order of a walk over the tree, and logarithmic time in any other order.
-pub struct Env<'t, D> {
-    pub(super) last: Link<'t, D>,
-    pub(super) scope: &'t Scope<'t, D>,
-}
-
-pub(super) struct Scope<'t, D> {
-    pub table: &'t Table<'t, D>,
-    /// How many definitions lie outside it.
-    pub floor: u32,
-    /// Whether it goes on with the innermost scope of what lies beneath the table.
-    pub continues_beneath: bool,
-    /// Whether it has itself opened the latest of those that are open.
-    has_opened: bool,
-    opened: Option<&'t Opened<'t, D>>,
-}
-
-/// Another environment whose names are visible here.
-struct Opened<'t, D> {
-    names: &'t dyn Fn() -> Option<Env<'t, D>>,
-    /// It hides the definitions up to this depth.
-    floor: u32,
-    earlier: Option<&'t Opened<'t, D>>,
-    /// Whether the same scope has opened the earlier one.
-    is_beside_earlier: bool,
-}
 
 impl<'t, D: Copy + 't> Env<'t, D> {
     /// One scope with no names.

@@ -11,6 +11,7 @@ mod packages;
 mod paths;
 mod portable;
 mod rivals;
+mod scopes;
 mod similar;
 mod snapshot;
 mod table;
@@ -18,7 +19,6 @@ mod table;
 pub(crate) mod tests;
 
 pub use binding::{Binding, Entry, echo, undefined};
-pub use env::Env;
 #[cfg(feature = "lsp")]
 pub(crate) use index::{Hint, Name, Offers};
 pub use index::{Index, NameKind};
@@ -29,6 +29,7 @@ pub use packages::Packages;
 pub use paths::{follow_qualifiers, resolve_where};
 #[doc(hidden)]
 pub use rivals::report_rival_members;
+pub use scopes::Env;
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -13,7 +13,7 @@ use std::cell::{Cell, RefCell};
 use bumpalo::collections::Vec as BumpVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::beneath::{Definition, Layer};
+use super::scopes::{Definition, Layer};
 use super::{Binding, Entry, Env};
 use crate::evaluate::Identity;
 use crate::{Context, Span, Symbol};

@@ -17,7 +17,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::beneath::{Definition, Further, Layer};
+use super::scopes::{Definition, Further, Layer};
 use super::table::ancestors;
 use super::{Binding, Entry, Env};
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};

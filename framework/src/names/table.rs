@@ -12,7 +12,6 @@ use std::ptr;
 use bumpalo::Bump;
 use bumpalo::collections::Vec as BumpVec;
 
-use super::beneath::Beneath;
 use super::snapshot::Snapshot;
 use crate::{Interner, Symbol, SymbolId};
 
@@ -56,7 +55,7 @@ struct Undo<'t, D> {
 }
 
 /// The index of one tree of definitions.
-pub(super) struct Table<'t, D> {
+pub(super) struct Table<'t, D, Beneath> {
     /// The end of the active path.
     end: Cell<Link<'t, D>>,
     /// Linear probing. Names leave in the reverse of the order they came in, so need no tombstones.
@@ -66,11 +65,11 @@ pub(super) struct Table<'t, D> {
     /// Where the numbers of its names count: the table of the first symbol that it met.
     symbols: Cell<Option<&'t RefCell<Interner<'t>>>>,
     /// The definitions that come before all of its own.
-    pub beneath: Option<&'t Beneath<'t, D>>,
+    pub beneath: Option<&'t Beneath>,
 }
 
-impl<'t, D: Copy> Table<'t, D> {
-    pub fn new(bump: &'t Bump, beneath: Option<&'t Beneath<'t, D>>) -> Self {
+impl<'t, D: Copy, Beneath> Table<'t, D, Beneath> {
+    pub fn new(bump: &'t Bump, beneath: Option<&'t Beneath>) -> Self {
         Table {
             end: Cell::new(None),
             slots: Cell::new(bump.alloc_slice_fill_default(2 * SLACK)),

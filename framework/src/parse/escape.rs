@@ -9,7 +9,8 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::graph::{Config, Graph};
+use super::forest::Config;
+use super::graph::Graph;
 use super::search::{CONFIRMING, Edit};
 use super::{State, Table};
 use crate::scan::{END, Terminal};

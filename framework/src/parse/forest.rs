@@ -6,10 +6,12 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use super::graph::Config;
 use super::{Frame, Production, Table};
 use crate::Span;
 use crate::scan::Lexeme;
+
+/// A node of the graph of stacks, and so all the stacks below it. The frames of a plain stack are the first nodes.
+pub(super) type Config = u32;
 
 /// An entry of a [`Forest`].
 pub(super) type Label = u32;
@@ -53,7 +55,7 @@ struct Entry {
 }
 
 /// What a plain parser must do to build a derivation.
-pub(super) enum Step {
+pub(super) enum Move {
     Shift(Lexeme),
     Reduce { production: u32, next: u32 },
 }
@@ -224,14 +226,14 @@ impl Forest {
     }
 
     /// The steps that build `labels`, last first, and the outermost phrases with two readings.
-    pub(super) fn unfold(&self, frames: &[Frame], labels: &[Label]) -> (Vec<Step>, Vec<Label>) {
+    pub(super) fn unfold(&self, frames: &[Frame], labels: &[Label]) -> (Vec<Move>, Vec<Label>) {
         let (mut steps, mut ambiguous) = (Vec::new(), Vec::new());
         // Parents come before children here, and right before left; the steps are the reverse.
         let mut waiting: Vec<_> = labels.iter().rev().map(|&label| (label, false)).collect();
         while let Some((label, mut is_reported)) = waiting.pop() {
             let Some(entry) = self.entries.get(label as usize) else { continue };
             if entry.kind == Kind::Token {
-                steps.push(Step::Shift(self.tokens[(entry.to - self.floor) as usize]));
+                steps.push(Move::Shift(self.tokens[(entry.to - self.floor) as usize]));
                 continue;
             }
             let Derivation { head: production, tail } = entry.chosen;
@@ -239,7 +241,7 @@ impl Forest {
                 ambiguous.push(label);
                 is_reported = true;
             }
-            steps.push(Step::Reduce { production, next: self.symbol(frames, entry.to + 1).start });
+            steps.push(Move::Reduce { production, next: self.symbol(frames, entry.to + 1).start });
             waiting.extend(self.rows(tail).map(|row| (row.chosen.head, is_reported)));
         }
         steps.reverse();

@@ -9,12 +9,9 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::forest::{Forest, Label, NOTHING};
+use super::forest::{Config, Forest, Label, NOTHING};
 use super::{Action, Frame, State, Table};
 use crate::scan::{Lexeme, Terminal};
-
-/// A node, and so all the stacks below it. The frames of a plain stack are the first nodes.
-pub(super) type Config = u32;
 
 /// The state of a node that only gathers the tops of several stacks.
 const SEVERAL: State = State::MAX;

@@ -1,7 +1,7 @@
 //! The table-driven parser: plain LR, which forks only while a conflict is undecided.
 
-use super::forest::{Forest, Step};
-use super::graph::{Config, Graph};
+use super::forest::{Config, Forest, Move};
+use super::graph::Graph;
 use super::unordered::Groups;
 use super::{Action, Builder, Frame, Outcome, Phrase, Production, State, Table, ambiguity, report};
 use crate::scan::{END, Lexeme, Tokens};
@@ -153,8 +153,8 @@ impl<'a> Machine<'a> {
         }
         for step in steps {
             match step {
-                Step::Reduce { production, next } => self.reduce(production, next, builder),
-                Step::Shift(token) => {
+                Move::Reduce { production, next } => self.reduce(production, next, builder),
+                Move::Shift(token) => {
                     for action in self.table.each_action(self.state, token.terminal) {
                         if let Action::Shift(state) = action {
                             self.push(state, token.span);

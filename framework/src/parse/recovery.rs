@@ -9,7 +9,8 @@ mod editing;
 use std::collections::VecDeque;
 
 use super::escape::{completion, escape, takes};
-use super::graph::{Config, Graph};
+use super::forest::Config;
+use super::graph::Graph;
 use super::lookahead::Lookahead;
 use super::machine::{Machine, Status};
 use super::message::{Change, Wording, expected};

@@ -9,7 +9,8 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Config, Graph};
+use super::forest::Config;
+use super::graph::Graph;
 use crate::scan::{END, Terminal};
 
 /// How many tokens in a row must parse for a repair to count.

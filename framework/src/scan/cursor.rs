@@ -24,7 +24,7 @@ pub struct Cursor<'t> {
 }
 
 /// One match: a token or skipped text.
-pub(super) struct Step<'t> {
+pub(super) struct Matched<'t> {
     pub(super) lexeme: Option<Lexeme>,
     pub(super) span: Span,
     pub(super) actions: &'t [Action],
@@ -69,12 +69,12 @@ impl<'t> Cursor<'t> {
 
     /// Makes one match, and gives its token, if it is not skipped, and its span.
     pub(crate) fn next_match(&mut self) -> (Option<Lexeme>, Span) {
-        let Step { lexeme, span, .. } = self.step();
+        let Matched { lexeme, span, .. } = self.step();
         (lexeme, span)
     }
 
     /// Makes one match.
-    pub(super) fn step(&mut self) -> Step<'t> {
+    pub(super) fn step(&mut self) -> Matched<'t> {
         let start = self.at;
         let step = match self.longest(start) {
             Some((rule, end)) => self.take(rule, Span::new(start as u32, end as u32)),
@@ -85,7 +85,7 @@ impl<'t> Cursor<'t> {
                 }
                 self.at = self.end_of_stray(start);
                 let span = Span::new(start as u32, self.at as u32);
-                Step { lexeme: Some(Lexeme::new(terminal, span)), span, actions: &[] }
+                Matched { lexeme: Some(Lexeme::new(terminal, span)), span, actions: &[] }
             }
         };
         self.refresh();
@@ -143,7 +143,7 @@ impl<'t> Cursor<'t> {
     }
 
     /// Does what `rule` says, whose pattern has matched `head`.
-    fn take(&mut self, rule: u16, head: Span) -> Step<'t> {
+    fn take(&mut self, rule: u16, head: Span) -> Matched<'t> {
         let rules = self.tables.rules;
         let mut rule = &rules[usize::from(rule)];
         if rule.covers_keywords
@@ -165,7 +165,7 @@ impl<'t> Cursor<'t> {
             }
         }
         let lexeme = rule.terminal.map(|terminal| Lexeme::new(terminal, span));
-        Step { lexeme, span, actions: &rule.actions }
+        Matched { lexeme, span, actions: &rule.actions }
     }
 
     /// The offset after the `close` that matches `head`.

@@ -17,6 +17,7 @@ mod keywords;
 mod layout;
 mod matcher;
 mod refined;
+mod supply;
 mod tables;
 mod touching;
 mod visible;
@@ -28,7 +29,9 @@ pub use cursor::Cursor;
 pub use declared::DeclaredNames;
 pub use hook::{Hooked, Stream, TokenSource};
 #[doc(hidden)]
-pub use refined::{Refined, Supply};
+pub use refined::Refined;
+#[doc(hidden)]
+pub use supply::Supply;
 pub use tables::{Action, Continuation, Dfa, Keyword, Mode, Rule, Tables};
 pub(crate) use visible::visible;
 

@@ -5,26 +5,10 @@
 
 use super::extras::Extras;
 use super::layout::Lines;
+use super::supply::Supply;
 use super::touching::Touching;
 use super::{Batched, BrokenTokens, Cursor, Lexeme, Terminal, Tokens};
 use crate::{Diagnostic, Source, Span};
-
-/// A scanner that can stand in front of [`Refined`].
-pub trait Supply<'t>: Tokens {
-    /// Where it stands.
-    fn cursor(&self) -> &Cursor<'t>;
-
-    /// Hands `take` the next tokens, at least one.
-    fn supply(&mut self, take: impl FnOnce(&[Lexeme])) {
-        take(&[self.next()]);
-    }
-}
-
-impl<'t> Supply<'t> for Cursor<'t> {
-    fn cursor(&self) -> &Cursor<'t> {
-        self
-    }
-}
 
 /// A scanner, with what its [`Extras`] do to its tokens.
 #[derive(Debug)]

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use memmap2::Mmap;
 
-use super::{Source, decode};
+use super::decode;
 
 /// Copying a smaller file costs little, and files that people edit are smaller.
 pub(super) const SMALLEST: usize = 8 << 20;
@@ -26,9 +26,9 @@ pub(super) struct Mapped {
 }
 
 impl Mapped {
-    /// The file at `path`, unless it is small, needs decoding or cannot be mapped.
-    pub(super) fn new(path: &Path) -> Option<Self> {
-        let sizes = SMALLEST as u64..=Source::MAX_BYTES as u64;
+    /// The file at `path`, unless it is small, has more than `most` bytes, needs decoding or cannot be mapped.
+    pub(super) fn new(path: &Path, most: usize) -> Option<Self> {
+        let sizes = SMALLEST as u64..=most as u64;
         // Opening a pipe twice would lose its text.
         let size =
             path.metadata().ok().filter(|it| it.is_file() && sizes.contains(&it.len()))?.len();

@@ -25,12 +25,12 @@ pub struct Recipe {
     /// The length of the right-hand side.
     pub length: u32,
     /// Steps in postfix order; what they leave are the production's values.
-    pub steps: Cow<'static, [Step]>,
+    pub steps: Cow<'static, [Operation]>,
 }
 
 /// One step of a [`Recipe`]. Every value is a list, though it may have one element or none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
+pub enum Operation {
     /// Of the symbol at the first place, the value at the second.
     Take(u32, u32),
     /// The position before the symbol at this place.
@@ -202,20 +202,20 @@ impl Derivation {
                     let rhs = &phrases[first..];
                     for &step in recipe.steps.iter() {
                         let list = match step {
-                            Step::Take(place, value) => {
+                            Operation::Take(place, value) => {
                                 values[rhs[place as usize].value + value as usize]
                             }
-                            Step::Marker(place) => {
+                            Operation::Marker(place) => {
                                 let at = match rhs[place as usize].token {
                                     next if next < token => tokens[next].start,
                                     _ => cover(rhs[0].token, token).end,
                                 };
                                 cells.one(Span::at(at), NONE)
                             }
-                            Step::Join(count) => {
+                            Operation::Join(count) => {
                                 cells.join(made.drain(made.len() - count as usize..))
                             }
-                            Step::Node { production, fields, covers: (from, to) } => {
+                            Operation::Node { production, fields, covers: (from, to) } => {
                                 let span = cover(rhs[from as usize].token, rhs[to as usize].token);
                                 let rest = made.len() - fields as usize;
                                 let fields = Fields { cells: &cells, lists: &made[rest..] };

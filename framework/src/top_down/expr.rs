@@ -3,9 +3,7 @@
 use std::borrow::Cow;
 
 use super::Pattern;
-
-/// The place of an [`Expr`] in its table.
-pub type ExprId = u32;
+use super::id::ExprId;
 
 /// One parsing expression. Generated code borrows its parts; the interpreter owns them.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -9,14 +9,18 @@ pub mod descent;
 mod build;
 mod expr;
 mod failure;
+mod id;
 mod laid_out;
 mod matcher;
 mod memo;
 mod pattern;
 mod replay;
 
-pub use build::{Derivation, Fields, Recipe, Step, Store, Value};
-pub use expr::{Expr, ExprId};
+#[doc(hidden)]
+pub use build::Operation as Step;
+pub use build::{Derivation, Fields, Operation, Recipe, Store, Value};
+pub use expr::Expr;
+pub use id::ExprId;
 #[doc(hidden)]
 pub use laid_out::{MARKS, parse_laid_out};
 pub use matcher::Matcher;

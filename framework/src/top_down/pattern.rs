@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::ExprId;
+use super::id::ExprId;
 
 /// A DFA over bytes. State 0 is dead and state 1 is the start.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

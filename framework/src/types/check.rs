@@ -1,8 +1,7 @@
 //! What the roles of the library do with types: check, report, and describe to an editor.
 
 use super::Type;
-use super::construct::Kind;
-use super::ty::TypeData;
+use super::representation::{Kind, TypeData};
 use crate::names::{Binding, Index, Nature, Offer};
 use crate::{Context, Span, Symbol};
 

@@ -2,43 +2,10 @@
 
 use std::cell::Cell;
 
-use super::storage::Placement;
-use super::ty::{Body, Constructed, Traits, Type, TypeData};
+use super::representation::{
+    Body, Constructed, Constructor, Kind, Part, Placement, Traits, Type, TypeData,
+};
 use crate::{Context, Symbol};
-
-/// A way to make types, such as "array of": `const ARRAY: Constructor = Constructor::…`.
-///
-/// Its template is how messages spell a type, with the holes `{size}`, `{parts}` and `{result}`.
-/// `{0}` is one part and `{1..}` all from the second on. A list may name its separator, as in
-/// `{parts: * }`. Constructors of one kind with one template and one precedence are the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Constructor {
-    pub(super) kind: Kind,
-    pub(super) template: &'static str,
-    pub(super) precedence: Option<u8>,
-    pub(super) is_variadic: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kind {
-    Distinct,
-    Structural,
-    Function,
-    Subtype,
-}
-
-/// One component of a type: an element, a field, a parameter or a supertype.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Part<'t> {
-    /// Its type.
-    pub ty: Type<'t>,
-    /// The name of a field, or nothing.
-    pub label: &'t str,
-    /// How a parameter is passed, such as `"VAR"`, or nothing.
-    pub mode: &'t str,
-    pub(super) placement: Placement,
-}
 
 impl<'t> Part<'t> {
     /// The same part, passed in this way.

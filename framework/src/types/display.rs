@@ -5,8 +5,8 @@ use std::fmt::{self, Formatter, Write};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::generic::{GENERIC, PARAMETER};
-use super::substitute::{GENERALIZED, VARIABLE};
+use super::generic::PARAMETER;
+use super::substitute::{GENERALIZED, GENERIC, VARIABLE};
 use super::{Part, Type};
 use crate::{Context, stack};
 

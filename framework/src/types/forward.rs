@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt;
 
-use super::ty::Body;
+use super::representation::Body;
 use super::{Constructor, Part, Storage, Type};
 use crate::{Context, Spanned};
 

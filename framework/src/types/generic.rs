@@ -6,14 +6,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::construct::Kind;
-use super::substitute::substitute;
+use super::representation::Kind;
+use super::substitute::{GENERIC, substitute};
 use super::{Constructor, Part, Type};
 use crate::{Context, Spanned};
 
 pub(super) const PARAMETER: Constructor = Constructor::distinct("{parameter}");
-/// Its parts are the parameters and then the body.
-pub(super) const GENERIC: Constructor = Constructor::distinct("{generic}");
 
 impl<'t> Type<'t> {
     /// A new type parameter called `name`. It equals only itself.

@@ -6,6 +6,7 @@ mod display;
 mod equivalence;
 mod forward;
 mod generic;
+mod identify;
 mod inference;
 mod join;
 mod operators;
@@ -13,6 +14,7 @@ mod origins;
 mod overloads;
 mod patterns;
 mod portable;
+mod representation;
 mod signature;
 mod storage;
 mod substitute;
@@ -21,7 +23,6 @@ mod tests;
 mod ty;
 
 pub use check::{check_call, describe, predefined};
-pub use construct::{Constructor, Part};
 pub use forward::Forward;
 pub use inference::{Constraints, Origin, Variables, solve};
 pub use operators::{Operation, Operator, Typing};
@@ -29,8 +30,10 @@ pub use origins::Origins;
 pub use overloads::{Overloads, Resolution};
 pub use patterns::{Arm, Pattern, check_match};
 pub(crate) use portable::SharedTypes;
-pub use storage::{Area, Storage};
-pub use ty::{Traits, Type, TypeData};
+pub use representation::Storage;
+pub use representation::{Constructor, Part};
+pub use representation::{Traits, Type, TypeData};
+pub use storage::Area;
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -5,15 +5,14 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::Type;
-use super::construct::Kind;
 use super::generic::PARAMETER;
-use super::signature::Signature;
+use super::representation::Kind;
 use crate::{Context, Spanned};
 
 /// One row of an operator table.
 #[derive(Clone, Copy, Debug)]
 pub struct Operator<'t> {
-    symbols: &'t str,
+    pub(super) symbols: &'t str,
     pub(super) operands: &'t [Type<'t>],
     pub(super) result: Type<'t>,
 }
@@ -34,12 +33,12 @@ impl<'t> Operator<'t> {
         Operator::new(symbols, cx.slice(operands), result)
     }
 
-    fn is_generic(&self) -> bool {
+    pub(super) fn is_generic(&self) -> bool {
         self.operands.contains(&Type::ANY) || self.has_inner_parameters()
     }
 
     /// Whether it is generic in more than whole operands of [`Type::ANY`].
-    fn has_inner_parameters(&self) -> bool {
+    pub(super) fn has_inner_parameters(&self) -> bool {
         let is_open = |leaf: &Type<'t>| *leaf == Type::ANY || leaf.is(PARAMETER);
         let mut constructed =
             self.operands.iter().chain([&self.result]).filter(|ty| ty.0.constructed.is_some());
@@ -50,16 +49,16 @@ impl<'t> Operator<'t> {
 /// The operator that an expression was found to mean.
 #[derive(Clone, Copy, Debug)]
 pub struct Operation<'t> {
-    operands: &'t [Type<'t>],
-    result: Type<'t>,
+    pub(super) operands: &'t [Type<'t>],
+    pub(super) result: Type<'t>,
     /// What [`Type::ANY`] stands for.
-    any: Type<'t>,
+    pub(super) any: Type<'t>,
     /// The operands that a rule has computed, where no table has them.
-    computed: [Type<'t>; 2],
+    pub(super) computed: [Type<'t>; 2],
 }
 
 impl<'t> Operation<'t> {
-    const UNKNOWN: Self = Operation::of(Type::UNKNOWN, Type::UNKNOWN, Type::UNKNOWN);
+    pub(super) const UNKNOWN: Self = Operation::of(Type::UNKNOWN, Type::UNKNOWN, Type::UNKNOWN);
 
     /// What an [operator rule](Typing::operator_rule) answers: the types that the operands are
     /// coerced to, and that of the value. For one operand, `right` does not matter.
@@ -68,7 +67,7 @@ impl<'t> Operation<'t> {
         Operation { operands: &[], result, any: Type::UNKNOWN, computed: [left, right] }
     }
 
-    fn new(operator: &Operator<'t>, any: Type<'t>) -> Self {
+    pub(super) fn new(operator: &Operator<'t>, any: Type<'t>) -> Self {
         Operation { operands: operator.operands, result: operator.result, any, ..Self::UNKNOWN }
     }
 
@@ -94,15 +93,15 @@ impl<'t> Operation<'t> {
 }
 
 /// Finds the operation for an operator and the types of its operands, if there is one.
-type OperatorRule = for<'t> fn(&Context<'t>, &str, &[Type<'t>]) -> Option<Operation<'t>>;
+pub(super) type OperatorRule = for<'t> fn(&Context<'t>, &str, &[Type<'t>]) -> Option<Operation<'t>>;
 
 /// The operators and coercions of a language. It can be a constant.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Typing<'t> {
-    operators: &'t [Operator<'t>],
+    pub(super) operators: &'t [Operator<'t>],
     coercions: &'t [(Type<'t>, Type<'t>)],
     rule: Option<fn(Type<'_>, Type<'_>) -> bool>,
-    operator_rule: Option<OperatorRule>,
+    pub(super) operator_rule: Option<OperatorRule>,
     pub(super) top: Option<Type<'t>>,
 }
 
@@ -185,87 +184,5 @@ impl<'t> Typing<'t> {
     /// The types that the list of coercions leads to from `ty`.
     pub(super) fn coerced(self, ty: Type<'t>) -> impl Iterator<Item = Type<'t>> {
         self.coercions.iter().filter(move |pair| pair.0 == ty).map(|pair| pair.1)
-    }
-
-    /// Chooses the operator called `symbol` that needs the fewest coercions of `operands`.
-    ///
-    /// An operator that is not overloaded is chosen whatever the operands are, so that the caller
-    /// can report each at its own place. Otherwise it is an error `at` the whole expression if
-    /// none fits or several fit equally well.
-    pub fn resolve(
-        self,
-        cx: &Context<'t>,
-        at: impl Spanned,
-        symbol: &str,
-        operands: &[Type<'t>],
-    ) -> Operation<'t> {
-        if let Some(rule) = self.operator_rule
-            && !operands.iter().any(|ty| ty.is_unknown())
-            && let Some(operation) = rule(cx, symbol, operands)
-        {
-            return operation;
-        }
-        let candidates = self.rows(symbol, operands.len());
-        let mut probe = candidates.clone();
-        if let (Some(only), None) = (probe.next(), probe.next())
-            && !only.is_generic()
-        {
-            return Operation::new(only, Type::UNKNOWN);
-        }
-        let mut viable =
-            Vec::from_iter(candidates.filter_map(|o| self.instantiate(cx, o, operands)));
-        viable.sort_by_key(|&(cost, _)| cost);
-        let is_faulty = symbol.is_empty() || operands.iter().any(|ty| ty.is_unknown());
-        let fault = match viable[..] {
-            [(_, only)] => return only,
-            [(_, best), ..] if is_faulty => {
-                let is_certain = viable.iter().all(|(_, other)| other.result() == best.result());
-                let result = if is_certain { best.result() } else { Type::UNKNOWN };
-                return Operation { result, ..Operation::UNKNOWN };
-            }
-            [] if is_faulty => return Operation::UNKNOWN,
-            [(cost, best), (next, _), ..] if cost < next => return best,
-            [] => "cannot be applied to",
-            _ => "is ambiguous for",
-        };
-        let types = Vec::from_iter(operands.iter().map(|ty| format!("`{ty}`"))).join(" and ");
-        cx.error(at, format_args!("`{symbol}` {fault} {types}")).code("type");
-        Operation::UNKNOWN
-    }
-
-    /// The operators called `symbol` that take `count` operands.
-    pub(super) fn rows(
-        self,
-        symbol: &str,
-        count: usize,
-    ) -> impl Iterator<Item = &'t Operator<'t>> + Clone {
-        self.operators.iter().filter(move |operator| {
-            operator.operands.len() == count
-                && operator.symbols.split_ascii_whitespace().any(|own| own == symbol)
-        })
-    }
-
-    /// The cheapest way to apply `operator`. A generic one yields to one that is as cheap.
-    fn instantiate(
-        self,
-        cx: &Context<'t>,
-        operator: &Operator<'t>,
-        operands: &[Type<'t>],
-    ) -> Option<((usize, bool), Operation<'t>)> {
-        if operator.has_inner_parameters() {
-            let signature = Signature::of_operator(operator.operands, operator.result);
-            let fitted =
-                signature.fit(cx, self, &Vec::from_iter(operands.chunks(1)), Type::UNKNOWN);
-            let cost = (fitted.cost?, true);
-            let (operands, result) = (cx.slice(fitted.operands), fitted.result);
-            return Some((cost, Operation { operands, result, ..Operation::UNKNOWN }));
-        }
-        let choices = if operator.is_generic() { operands } else { &[Type::UNKNOWN] };
-        let costed = choices.iter().filter_map(|&any| {
-            let operation = Operation::new(operator, any);
-            let steps = (0..).zip(operands).map(|(i, &ty)| self.distance(ty, operation.operand(i)));
-            Some(((steps.sum::<Option<usize>>()?, operator.is_generic()), operation))
-        });
-        costed.min_by_key(|&(cost, _)| cost)
     }
 }

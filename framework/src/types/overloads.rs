@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::construct::Kind;
+use super::representation::Kind;
 use super::signature::{Fitted, Signature};
 use super::substitute::OVERLOADED;
 use super::{Constructor, Operator, Type, Typing, check_call};

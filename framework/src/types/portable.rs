@@ -8,8 +8,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::construct::Kind;
-use super::storage::Placement;
+use super::representation::{Kind, Placement};
 use super::{Constructor, Origins, Part, Storage, Traits, Type, TypeData};
 use crate::files::RecordId;
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};

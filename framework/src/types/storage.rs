@@ -7,18 +7,9 @@
 
 use std::num::NonZeroU64;
 
-use super::ty::{Traits, TypeData};
+use super::representation::{Placement, Storage, Traits, TypeData};
 use super::{Part, Type};
 use crate::{Context, Spanned};
-
-/// A number of bytes, and what their address must be a multiple of.
-///
-/// A size that would overflow stays at `u64::MAX`, so one check of the result finds it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Storage {
-    size: u64,
-    align: NonZeroU64,
-}
 
 impl Storage {
     /// No bytes, anywhere.
@@ -114,10 +105,6 @@ impl Area {
         self.most.padded()
     }
 }
-
-/// Where a part lies: from the top, 48 bits of offset, 8 for the first bit and 8 for the width.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Placement(pub u64);
 
 impl Part<'_> {
     /// The same part, `offset` bytes into its record. An offset is less than 2⁴⁸.

@@ -4,8 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::construct::Kind;
-use super::generic::GENERIC;
+use super::representation::Kind;
 use super::{Constructor, Part, Type, TypeData};
 use crate::{Context, Span, stack};
 
@@ -15,6 +14,8 @@ pub(super) const VARIABLE: Constructor = Constructor::distinct("{variable}");
 pub(super) const GENERALIZED: Constructor = Constructor::distinct("{generalized}");
 /// The type of an overloaded name. Its parts are the candidates.
 pub(super) const OVERLOADED: Constructor = Constructor::distinct("{parts: | }");
+/// Its parts are the parameters and then the body.
+pub(super) const GENERIC: Constructor = Constructor::distinct("{generic}");
 
 impl<'t> Type<'t> {
     /// What a solved variable stands for, and any other type as it is.

@@ -1,41 +1,10 @@
 //! The handle for a type, and what can be asked of it.
 
-use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
-use super::construct::{Constructor, Kind, Part};
+use super::representation::{Constructor, Kind, Part, Traits, Type, TypeData};
 use super::{Storage, equivalence};
-use crate::{Context, Span};
-
-/// A type of the translated language.
-///
-/// `==` is the language's equivalence: basic types are equal by name, and constructed ones as
-/// their [`Constructor`] says.
-#[derive(Clone, Copy)]
-pub struct Type<'t>(pub(super) &'t TypeData<'t>);
-
-/// What a [`Type`] points at. It is public for [`basic_type!`](crate::basic_type) alone.
-#[doc(hidden)]
-#[derive(Clone, Copy)]
-pub struct TypeData<'t> {
-    /// The address of a constructed type's body, which no type of any evaluation shares, or a hash
-    /// of a basic one's name with `BASIC` set.
-    pub(super) id: u64,
-    /// What messages call it, or nothing if they spell it out.
-    pub(super) name: &'t str,
-    /// The place in this file that it came from, for messages.
-    pub(super) origin: Option<Span>,
-    pub(super) constructed: Option<Constructed<'t>>,
-    pub(super) traits: &'t Traits<'t>,
-}
-
-/// What few languages say of a type. It lies apart so that the others pay only for a pointer.
-#[doc(hidden)]
-#[derive(Clone, Copy)]
-pub struct Traits<'t> {
-    pub(super) qualifier: &'t str,
-    pub(super) storage: Option<Storage>,
-}
+use crate::Context;
 
 impl Traits<'static> {
     pub(super) const NONE: &'static Self = &Traits { qualifier: "", storage: None };
@@ -47,33 +16,6 @@ impl Traits<'static> {
 }
 
 const BASIC: u64 = 1 << 63;
-
-#[derive(Clone, Copy)]
-pub(super) struct Constructed<'t> {
-    pub constructor: Constructor,
-    pub serial: usize,
-    pub size: Option<i64>,
-    pub result: Option<Type<'t>>,
-    pub body: &'t dyn Body,
-}
-
-/// What changes in a constructed type. Behind `dyn`, it leaves `Type` covariant in its lifetime,
-/// so that a constant serves in any evaluation.
-pub(super) trait Body {
-    fn parts(&self) -> &[Part<'_>];
-    /// Whether `parts` would answer without evaluating anything.
-    fn is_known(&self) -> bool;
-    /// Types that have been found equivalent share this number.
-    fn class(&self) -> &Cell<u64>;
-    /// Its place among the variables of its inference, if it is one.
-    fn variable_index(&self) -> Option<usize> {
-        None
-    }
-    /// Its storage and the place from which that is known, if it was declared before its parts.
-    fn completion(&self) -> Option<(Storage, u32)> {
-        None
-    }
-}
 
 /// A built-in type, as a constant: `const INT: Type = basic_type!("int");`.
 ///

@@ -144,8 +144,10 @@ impl<'a> Reader<'a> {
     /// Reads a loaded file, whose name stands at `named_at`, in the notation of its extension.
     fn read_named_file(&mut self, file: Span, named_at: Span) {
         let extension = self.extension(file);
-        if let Some((_, read)) = NOTATIONS.iter().find(|(known, _)| known.contains(&&*extension)) {
-            return read(self, file);
+        if let Some((_, read_notation)) =
+            NOTATIONS.iter().find(|(known, _)| known.contains(&&*extension))
+        {
+            return read_notation(self, file);
         }
         let name = self.sources.file(file).source.name();
         let help = match extension.as_str() {

@@ -6,8 +6,8 @@ use std::path::{Component, Path, PathBuf};
 use toml_edit::{Array, DocumentMut, Item};
 use walkdir::WalkDir;
 
-use crate::commands::replace_file;
-use crate::{Result, cannot};
+use crate::failure::{Result, cannot};
+use crate::paths::replace_file;
 
 /// How far below a workspace's root a copy of Pleach's libraries is looked for.
 const MAX_DEPTH: usize = 6;

@@ -2,7 +2,7 @@
 
 use gen_lsp_types as lsp;
 
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use crate::Span;
 use crate::lsp::{encode, fixes_of, most_urgent, quick_fix, wants_quick_fixes};
 

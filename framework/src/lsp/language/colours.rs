@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{Name, is_word_part};
 use super::kinds;
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use super::syntax::Token;
 use crate::Span;
 use crate::lsp::encode;

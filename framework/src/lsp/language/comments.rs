@@ -1,6 +1,5 @@
 //! Comments, found as the text that the scanner skips. So no specification need declare them.
 
-use super::syntax::Token;
 use crate::Span;
 
 /// How block comments are commonly written. An empty line inside one does not end it.
@@ -26,13 +25,15 @@ pub(super) struct Comment {
     pub is_trailing: bool,
 }
 
-/// The comments in the gaps between `tokens`. Without any token, nothing is known to be skipped.
-pub(super) fn between(text: &str, tokens: &[Token]) -> Vec<Comment> {
+/// The comments of `text`, whose tokens stand at `tokens`.
+pub(super) fn between(text: &str, tokens: impl Iterator<Item = Span>) -> Vec<Comment> {
     let mut comments = Vec::new();
-    let starts = [0].into_iter().chain(tokens.iter().map(|token| token.span.end));
-    let ends = tokens.iter().map(|token| token.span.start).chain([text.len() as u32]);
-    for (start, end) in starts.zip(ends) {
-        split_gap(text, Span::new(start, end), &mut comments);
+    let mut gap_start = 0;
+    for token in tokens.chain([Span::at(text.len() as u32)]) {
+        if gap_start < token.start {
+            split_gap(text, Span::new(gap_start, token.start), &mut comments);
+        }
+        gap_start = token.end;
     }
     comments
 }

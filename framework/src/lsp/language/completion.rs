@@ -15,7 +15,7 @@ use serde_json::Value;
 use super::analysis::is_word_part;
 use super::kinds;
 use super::project::{Spot, Trial};
-use super::requests::Answer;
+use super::request::Answer;
 use super::session::Session;
 use super::view::View;
 use crate::lsp::{Editor, Lines, Position, encode, parameter};

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::analysis::is_word_part;
 use super::recall::Difference;
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use super::syntax::Syntax;
 use crate::lsp::encode;
 

@@ -17,6 +17,7 @@ mod colours;
 mod comments;
 mod completion;
 mod disk;
+mod dispatch;
 mod formatting;
 mod grammar;
 mod guard;
@@ -29,7 +30,7 @@ mod project;
 mod ranges;
 mod recall;
 mod rename;
-mod requests;
+mod request;
 mod session;
 mod singles;
 mod supervisor;
@@ -53,7 +54,8 @@ use singles::Singles;
 
 use super::serve_backend;
 use crate::files::{FilesProgram, Workspace};
-use crate::program::{Program, Status};
+use crate::program::Program;
+use crate::program::Status;
 use crate::{Outcome, Source};
 
 /// A [`Program`] that is a language server too.

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::analysis::Analysis;
 use super::project::Spot;
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use super::session::Session;
 use crate::Span;
 use crate::lsp::{Failure, encode};

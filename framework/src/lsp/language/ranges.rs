@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use gen_lsp_types as lsp;
 use serde_json::Value;
 
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use super::syntax::Phrase;
 use super::view::View;
 use crate::Span;

@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::kinds;
 use super::outline::Declaration;
-use super::requests::{Answer, Request};
+use super::request::{Answer, Request};
 use super::session::Session;
 use super::view::View;
 use crate::lsp::progress::Progress;

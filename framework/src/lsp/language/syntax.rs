@@ -53,7 +53,7 @@ impl Syntax {
         tokens.retain(|token| text.get(token.span.range()).is_some_and(|it| !it.trim().is_empty()));
         tokens.sort_by_key(|token| token.span);
         tokens.dedup_by(|later, earlier| later.span.start < earlier.span.end);
-        let comments = comments::between(text, &tokens);
+        let comments = comments::between(text, tokens.iter().map(|token| token.span));
         let phrases = nest(reductions, &tokens);
         Syntax { tokens, phrases, comments }
     }

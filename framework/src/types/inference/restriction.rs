@@ -6,8 +6,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::types::construct::Kind;
 use crate::types::generic::position;
+use crate::types::representation::Kind;
 use crate::types::{Constructor, Type};
 
 /// How a type uses one of its leaves, at worst.

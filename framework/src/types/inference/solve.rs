@@ -42,7 +42,7 @@ pub fn solve<'t>(
     };
     for (group, constraint) in constraints.in_order() {
         solver.list(group);
-        solver.groups[group].steps.push(Step::Constraint(constraint));
+        solver.groups[group].steps.push(Task::Constraint(constraint));
     }
     for variable in store.all() {
         solver.list(variable.group);
@@ -53,7 +53,7 @@ pub fn solve<'t>(
     store.all().into_iter().for_each(|variable| _ = store.follow(store.type_of(variable)));
 }
 
-enum Step<'t> {
+enum Task<'t> {
     Constraint(&'t Constraint<'t>),
     Group(usize),
 }
@@ -63,7 +63,7 @@ struct Group<'t> {
     parent: Option<usize>,
     /// Whether it is among its parent's steps.
     is_listed: bool,
-    steps: Vec<Step<'t>>,
+    steps: Vec<Task<'t>>,
     variables: Vec<&'t Variable<'t>>,
     /// Its place among the open groups, once it has been entered.
     level: Option<usize>,
@@ -85,7 +85,7 @@ impl<'t> Solver<'_, 't> {
         while !std::mem::replace(&mut self.groups[group].is_listed, true)
             && let Some(parent) = self.groups[group].parent
         {
-            self.groups[parent].steps.push(Step::Group(group));
+            self.groups[parent].steps.push(Task::Group(group));
             group = parent;
         }
     }
@@ -108,13 +108,13 @@ impl<'t> Solver<'_, 't> {
         let mut restricted = Vec::new();
         for step in std::mem::take(&mut group.steps) {
             match step {
-                Step::Group(inner) => self.require(inner),
-                Step::Constraint(Constraint::Equal(equation)) => self.equate(equation),
-                Step::Constraint(&Constraint::Instance(equation)) => {
+                Task::Group(inner) => self.require(inner),
+                Task::Constraint(Constraint::Equal(equation)) => self.equate(equation),
+                Task::Constraint(&Constraint::Instance(equation)) => {
                     let found = self.instantiate(equation.found, index, level);
                     self.equate(&Equation { found, ..equation });
                 }
-                Step::Constraint(&Constraint::Restrict(ty)) => restricted.push(ty),
+                Task::Constraint(&Constraint::Restrict(ty)) => restricted.push(ty),
             }
         }
         if let Some(outer) = self.groups[index].parent.and_then(|parent| self.groups[parent].level)

@@ -5,8 +5,8 @@ use std::fmt;
 
 use bumpalo::collections::Vec as BumpVec;
 
+use crate::types::representation::{Body, Constructed};
 use crate::types::substitute::VARIABLE;
-use crate::types::ty::{Body, Constructed};
 use crate::types::{Part, Type, TypeData};
 use crate::{Context, Span, Symbol};
 

@@ -4,7 +4,7 @@
 //! grammar. Their plain productions become expressions that tell the framework what to build.
 
 use pleach_framework::Span;
-use pleach_framework::top_down::{Expr, ExprId, Recipe, Step};
+use pleach_framework::top_down::{Expr, ExprId, Operation, Recipe};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compile::Compiler;
@@ -159,20 +159,20 @@ fn compile_bnf(
     parser
 }
 
-fn postfix(build: &Build, steps: &mut Vec<Step>) {
+fn postfix(build: &Build, steps: &mut Vec<Operation>) {
     let step = match build {
-        &Build::Take { position, value } => Step::Take(position as u32, value as u32),
-        &Build::Marker(position) => Step::Marker(position as u32),
-        Build::None => Step::Join(0),
+        &Build::Take { position, value } => Operation::Take(position as u32, value as u32),
+        &Build::Marker(position) => Operation::Marker(position as u32),
+        Build::None => Operation::Join(0),
         Build::Some(inner) => return postfix(inner, steps),
         Build::List(parts) => {
             parts.iter().for_each(|part| postfix(part, steps));
-            Step::Join(parts.len() as u32)
+            Operation::Join(parts.len() as u32)
         }
         Build::Node { production, fields, covers } => {
             fields.iter().for_each(|field| postfix(field, steps));
             let covers = (covers.start as u32, covers.end as u32);
-            Step::Node { production: production.raw(), fields: fields.len() as u32, covers }
+            Operation::Node { production: production.raw(), fields: fields.len() as u32, covers }
         }
     };
     steps.push(step);

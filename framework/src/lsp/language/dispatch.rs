@@ -5,6 +5,7 @@ use std::time::Duration;
 use gen_lsp_types as lsp;
 use serde_json::Value;
 
+use super::request::{Answer, Request};
 use super::session::Session;
 use super::view::View;
 use super::{actions, colours, completion, formatting, navigation, ranges, rename, symbols};
@@ -14,16 +15,6 @@ use crate::lsp::{Backend, Changes, Editor, Failure, Published, Task, encode, par
 /// time and at most this often.
 const SEARCH_SHARE: u32 = 50;
 const SEARCH_INTERVAL: Duration = Duration::from_secs(1);
-
-/// A request about one file.
-pub(super) struct Request<'a> {
-    pub session: &'a Session,
-    pub editor: &'a Editor,
-    pub view: &'a View,
-    pub parameters: &'a Value,
-}
-
-pub(super) type Answer = Result<Value, Failure>;
 
 impl Backend for Session {
     const PAUSE: Duration = Duration::ZERO;
