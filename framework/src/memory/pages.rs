@@ -1,9 +1,35 @@
 //! An allocator for translators that are whole programs.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code, reason = "a free block holds the address of the next")]
+mod spare;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use spare::Size;
+
+/// Elsewhere the system's allocator is left to itself.
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+#[allow(unsafe_code, reason = "it has the signatures of the module that it stands in for")]
+mod spare {
+    #[derive(Clone, Copy, PartialEq, Eq)]
+    pub(super) enum Size {}
+
+    impl Size {
+        pub(super) fn of(_: std::alloc::Layout) -> Option<Size> {
+            None
+        }
+
+        pub(super) fn take(self) -> *mut u8 {
+            match self {}
+        }
+
+        pub(super) unsafe fn give(self, _: *mut u8) {}
+    }
+}
+
 /// The system's allocator, which on Linux also asks for huge pages once large blocks are wanted,
-/// for as long as they come faster than small ones.
+/// for as long as they come faster than small ones, and keeps some small blocks for reuse.
 ///
 /// `pleach build` installs it. A program that embeds a translator may do the same:
 ///
@@ -15,26 +41,51 @@ use std::alloc::{GlobalAlloc, Layout, System};
 pub struct HugePages;
 
 #[allow(unsafe_code, reason = "an allocator cannot be written without it")]
-// SAFETY: each call is passed to `System` unchanged, and advice changes no memory's content.
+// SAFETY: a layout alone says whether its block is a small one, so each block goes back the way it
+// came. All other calls are passed to `System` unchanged, and advice changes no memory's content.
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        advised(unsafe { System.alloc(layout) }, layout.size())
+        match Size::of(layout) {
+            Some(size) => size.take(),
+            None => advised(unsafe { System.alloc(layout) }, layout.size()),
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        let Some(size) = Size::of(layout) else {
+            return advised(unsafe { System.alloc_zeroed(layout) }, layout.size());
+        };
+        let block = size.take();
+        if !block.is_null() {
+            unsafe { block.write_bytes(0, layout.size()) };
+        }
+        block
     }
 
-    #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        advised(unsafe { System.realloc(block, layout, size) }, size)
+        let wanted = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
+        match (Size::of(layout), Size::of(wanted)) {
+            (None, None) => advised(unsafe { System.realloc(block, layout, size) }, size),
+            (old, new) if old == new => block,
+            _ => unsafe {
+                let moved = self.alloc(wanted);
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(block, layout.size().min(size));
+                    self.dealloc(block, layout);
+                }
+                moved
+            },
+        }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        match Size::of(layout) {
+            Some(size) => unsafe { size.give(block) },
+            None => unsafe { System.dealloc(block, layout) },
+        }
     }
 }
 
