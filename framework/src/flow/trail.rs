@@ -17,6 +17,12 @@ impl Label {
     }
 }
 
+impl<'t> crate::output::ToDoc<'t> for Label {
+    fn append_to(&self, builder: &mut crate::output::Builder<'t>) {
+        builder.push(("L", self.0));
+    }
+}
+
 impl fmt::Display for Label {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("L")?;

@@ -2,33 +2,32 @@
 
 use std::fmt::{self, Display, Write};
 
-use bumpalo::Bump;
-
-use super::doc::{Doc, Item, Style};
-use crate::Symbol;
-
-/// As `text.split('\n')`, whose search takes longer to start than a short text does to read.
-pub(super) fn split_lines(text: &str) -> impl Iterator<Item = &str> {
-    let mut rest = Some(text);
-    std::iter::from_fn(move || {
-        let text = rest?;
-        let end = text.bytes().position(|byte| byte == b'\n');
-        rest = end.map(|end| &text[end + 1..]);
-        Some(&text[..end.unwrap_or(text.len())])
-    })
-}
+use super::code::{self, Node};
+use super::doc::Doc;
+use crate::{Context, Symbol};
 
 /// A document being put together.
 pub struct Builder<'t> {
-    bump: &'t Bump,
-    pub(super) items: Vec<Item<'t>>,
+    code: Vec<u8>,
+    children: Vec<&'t Node<'t>>,
+}
+
+/// A place in a [`Builder`], to which it can go back.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Position {
+    code: usize,
+    children: usize,
+}
+
+/// The document of what `append` appends.
+#[inline]
+pub(super) fn build<'t>(cx: &Context<'t>, append: impl FnOnce(&mut Builder<'t>)) -> Doc<'t> {
+    let mut builder = Builder { code: Vec::with_capacity(200), children: Vec::new() };
+    append(&mut builder);
+    Doc::new(cx.bump(), &builder.code, &builder.children)
 }
 
 impl<'t> Builder<'t> {
-    pub(super) fn new(bump: &'t Bump) -> Self {
-        Builder { bump, items: Vec::with_capacity(16) }
-    }
-
     /// Appends `value`.
     pub fn push(&mut self, value: impl ToDoc<'t>) {
         value.append_to(self);
@@ -36,31 +35,63 @@ impl<'t> Builder<'t> {
 
     /// Appends the text of `value`.
     pub fn show(&mut self, value: impl Display) {
-        let mut text = bumpalo::collections::String::new_in(self.bump);
-        let _ = write!(text, "{value}");
-        self.lines(text.into_bump_str());
+        let _ = write!(Text(self), "{value}");
     }
 
-    fn lines(&mut self, text: &'t str) {
-        for (index, line) in split_lines(text).enumerate() {
-            if index > 0 {
-                self.items.push(Item::Newline);
+    #[inline]
+    pub(super) fn text(&mut self, text: &str) {
+        self.code.extend_from_slice(text.as_bytes());
+    }
+
+    #[inline]
+    pub(super) fn mark(&mut self, mark: u8) {
+        self.code.push(mark);
+    }
+
+    /// Appends `value`, with its lines indented by `columns`.
+    pub(super) fn indented(&mut self, columns: u32, value: &dyn ToDoc<'t>) {
+        let start = self.position();
+        code::indent_mark(columns).for_each(|byte| self.mark(byte));
+        let inside = self.position();
+        value.append_to(self);
+        if self.position() == inside { self.go_back(start) } else { self.mark(code::END) }
+    }
+
+    /// Appends the decimal digits of `number`, in a fraction of the time that `Display` takes.
+    fn number(&mut self, is_negative: bool, mut number: u64) {
+        if is_negative {
+            self.code.push(b'-');
+        }
+        let start = self.code.len();
+        loop {
+            self.code.push(b'0' + (number % 10) as u8);
+            number /= 10;
+            if number == 0 {
+                return self.code[start..].reverse();
             }
-            self.text(line);
         }
     }
 
-    pub(super) fn text(&mut self, line: &'t str) {
-        if !line.is_empty() {
-            self.items.push(Item::Text(line));
-        }
+    #[inline]
+    pub(super) fn position(&self) -> Position {
+        Position { code: self.code.len(), children: self.children.len() }
     }
 
-    /// Takes out what was appended from `start` on.
-    pub(super) fn take(&mut self, start: usize, style: Style) -> Doc<'t> {
-        let doc = Doc::new(self.bump, style, &self.items[start..]);
-        self.items.truncate(start);
-        doc
+    /// Takes out what was appended from `position` on.
+    #[inline]
+    pub(super) fn go_back(&mut self, position: Position) {
+        self.code.truncate(position.code);
+        self.children.truncate(position.children);
+    }
+}
+
+/// Lets `write!` append to a builder.
+struct Text<'b, 't>(&'b mut Builder<'t>);
+
+impl Write for Text<'_, '_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0.text(text);
+        Ok(())
     }
 }
 
@@ -71,22 +102,52 @@ pub trait ToDoc<'t> {
 }
 
 impl<'t> ToDoc<'t> for Doc<'t> {
+    #[inline]
     fn append_to(&self, builder: &mut Builder<'t>) {
-        builder.items.extend(self.0.map(Item::Child));
+        let (code, child) = self.body.mention();
+        builder.code.extend_from_slice(code);
+        if let Some(child) = child {
+            builder.children.push(child);
+        }
     }
 }
 
 impl<'t> ToDoc<'t> for Symbol<'t> {
     fn append_to(&self, builder: &mut Builder<'t>) {
-        builder.lines(self.as_str());
+        builder.text(self.as_str());
     }
 }
 
 impl<'t> ToDoc<'t> for str {
     fn append_to(&self, builder: &mut Builder<'t>) {
-        builder.lines(builder.bump.alloc_str(self));
+        builder.text(self);
     }
 }
+
+impl<'t> ToDoc<'t> for String {
+    fn append_to(&self, builder: &mut Builder<'t>) {
+        builder.text(self);
+    }
+}
+
+impl<'t> ToDoc<'t> for char {
+    fn append_to(&self, builder: &mut Builder<'t>) {
+        builder.text(self.encode_utf8(&mut [0; 4]));
+    }
+}
+
+macro_rules! as_digits {
+    ($($ty:ty),*) => {$(
+        impl<'t> ToDoc<'t> for $ty {
+            fn append_to(&self, builder: &mut Builder<'t>) {
+                let number = *self as i128;
+                builder.number(number < 0, number.unsigned_abs() as u64);
+            }
+        }
+    )*};
+}
+
+as_digits!(i8, i16, i32, i64, isize, u8, u16, u32, u64, usize);
 
 macro_rules! as_text {
     ($($ty:ty),*) => {$(
@@ -98,8 +159,7 @@ macro_rules! as_text {
     )*};
 }
 
-as_text!(String, char, bool, f32, f64, fmt::Arguments<'_>, crate::types::Type<'_>);
-as_text!(i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
+as_text!(bool, f32, f64, i128, u128, fmt::Arguments<'_>, crate::types::Type<'_>);
 
 impl<'t, T: ToDoc<'t> + ?Sized> ToDoc<'t> for &T {
     fn append_to(&self, builder: &mut Builder<'t>) {
@@ -128,18 +188,18 @@ impl<'t, A: ToDoc<'t>, B: ToDoc<'t>> ToDoc<'t> for (A, B) {
 
 /// A place where a line may break.
 #[derive(Clone, Copy)]
-pub struct Separator(Item<'static>);
+pub struct Separator(u8);
 
 /// A blank, or a line break if the [group](Doc::group) around it does not fit on its line.
-pub const SPACE: Separator = Separator(Item::Break(" "));
+pub const SPACE: Separator = Separator(code::SPACE);
 /// Nothing, or a line break if the [group](Doc::group) around it does not fit on its line.
-pub const SOFT: Separator = Separator(Item::Break(""));
+pub const SOFT: Separator = Separator(code::SOFT);
 /// A blank, or a line break if the text up to the next possible break does not fit.
-pub const FILL: Separator = Separator(Item::Fill);
+pub const FILL: Separator = Separator(code::FILL);
 
 impl<'t> ToDoc<'t> for Separator {
     fn append_to(&self, builder: &mut Builder<'t>) {
-        builder.items.push(self.0);
+        builder.mark(self.0);
     }
 }
 
@@ -157,21 +217,21 @@ pub fn join<T, S>(items: impl IntoIterator<Item = T>, separator: S) -> Join<T, S
 
 /// Those of `items` that are not empty, each on a line of its own.
 pub fn lines<T>(items: impl IntoIterator<Item = T>) -> Join<T, Separator> {
-    join(items, Separator(Item::Newline))
+    join(items, Separator(code::NEWLINE))
 }
 
 impl<'t, T: ToDoc<'t>, S: ToDoc<'t>> ToDoc<'t> for Join<T, S> {
     fn append_to(&self, builder: &mut Builder<'t>) {
-        let start = builder.items.len();
+        let start = builder.position();
         for item in &self.items {
-            let before_separator = builder.items.len();
-            if before_separator > start {
+            let before_separator = builder.position();
+            if before_separator != start {
                 builder.push(&self.separator);
             }
-            let before_item = builder.items.len();
+            let before_item = builder.position();
             builder.push(item);
-            if builder.items.len() == before_item {
-                builder.items.truncate(before_separator);
+            if builder.position() == before_item {
+                builder.go_back(before_separator);
             }
         }
     }
@@ -188,8 +248,7 @@ pub fn verbatim(text: &str) -> Verbatim<'_> {
 
 impl<'t> ToDoc<'t> for Verbatim<'_> {
     fn append_to(&self, builder: &mut Builder<'t>) {
-        if !self.0.is_empty() {
-            builder.items.push(Item::Verbatim(builder.bump.alloc_str(self.0)));
-        }
+        let bare = |byte| if byte == code::NEWLINE { code::BARE_NEWLINE } else { byte };
+        builder.code.extend(self.0.bytes().map(bare));
     }
 }

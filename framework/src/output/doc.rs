@@ -1,4 +1,4 @@
-//! The document type and its measurements.
+//! The document type, and the operations that need no context.
 
 use std::fmt;
 use std::iter::Sum;
@@ -7,140 +7,123 @@ use std::ops::{Add, AddAssign};
 use bumpalo::Bump;
 
 use super::Layout;
+use super::code::{self, Content, Node};
+
+/// Up to so many bytes, a copy of a document is about as small as a node for it and a mention.
+const SMALL: usize = 64;
 
 /// Text with indentation and places where a line may break. [`doc!`](crate::doc) makes one.
 ///
 /// It is a `Copy` handle: `+` and putting one into a template take constant time. It is shown
 /// at 100 columns, or as its [`layout`](Doc::layout) says.
-#[derive(Clone, Copy, Default)]
-pub struct Doc<'t>(pub(super) Option<&'t Node<'t>>);
-
-pub(super) struct Node<'t> {
-    pub items: &'t [Item<'t>],
-    pub style: Style,
-    pub measure: Measure,
-    /// Where to put what is made from it, so that `+` needs no context.
-    bump: &'t Bump,
-}
-
-/// What a node does to the lines in it.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Style {
-    Plain,
-    Indent(u32),
-    Align,
-    Group,
+#[derive(Clone, Copy)]
+pub struct Doc<'t> {
+    /// Where to put what is made from it, so that `+` needs no context. The empty one has none.
+    bump: Option<&'t Bump>,
+    pub(super) body: Body<'t>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Item<'t> {
-    /// Never empty, and without a line break.
-    Text(&'t str),
-    /// Text whose lines after the first are not indented.
-    Verbatim(&'t str),
-    Newline,
-    /// This text, or a line break if its group does not fit.
-    Break(&'static str),
-    /// A blank, or a line break if what follows does not fit.
-    Fill,
-    Child(&'t Node<'t>),
+pub(super) enum Body<'t> {
+    /// Code without children, of at most [`SMALL`] bytes.
+    Small(&'t [u8]),
+    Large(&'t Node<'t>),
 }
 
-/// Widths in characters, kept in each node so that the layout never looks ahead.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Measure {
-    /// Its width on one line, or `u32::MAX` if it cannot be put on one.
-    pub flat: u32,
-    /// Its width up to the first place where a line may end.
-    pub lead: u32,
-    /// Whether it has such a place.
-    pub may_break: bool,
-}
-
-#[inline]
-pub(super) fn width(text: &str) -> u32 {
-    let count = if text.is_ascii() { text.len() } else { text.chars().count() };
-    u32::try_from(count).unwrap_or(u32::MAX)
-}
-
-impl Measure {
-    fn then(self, next: Measure) -> Measure {
-        Measure {
-            flat: self.flat.saturating_add(next.flat),
-            lead: if self.may_break { self.lead } else { self.lead.saturating_add(next.lead) },
-            may_break: self.may_break || next.may_break,
-        }
-    }
-}
-
-impl Item<'_> {
+impl<'t> Body<'t> {
+    /// What stands for it in the code of a document that holds it, and the child that goes with that.
     #[inline]
-    pub fn measure(self) -> Measure {
-        let broken = |flat, lead| Measure { flat, lead, may_break: true };
+    pub(super) fn mention(self) -> (&'t [u8], Option<&'t Node<'t>>) {
         match self {
-            Item::Verbatim(text) if text.contains('\n') => {
-                broken(u32::MAX, text.split('\n').next().map_or(0, width))
-            }
-            Item::Text(text) | Item::Verbatim(text) => {
-                let width = width(text);
-                Measure { flat: width, lead: width, may_break: false }
-            }
-            Item::Newline => broken(u32::MAX, 0),
-            Item::Break(text) => broken(width(text), 0),
-            Item::Fill => broken(1, 0),
-            Item::Child(node) => node.measure,
+            Body::Small(code) => (code, None),
+            Body::Large(node) => (&[code::CHILD], Some(node)),
         }
     }
 }
 
 impl<'t> Doc<'t> {
     /// No text.
-    pub const EMPTY: Self = Doc(None);
+    pub const EMPTY: Self = Doc { bump: None, body: Body::Small(&[]) };
 
-    pub(super) fn new(bump: &'t Bump, style: Style, items: &[Item<'t>]) -> Self {
-        match (items, style) {
+    /// The document with a copy of `code` and `children`.
+    #[inline]
+    pub(super) fn new(bump: &'t Bump, code: &[u8], children: &[&'t Node<'t>]) -> Self {
+        match (code, children) {
             ([], _) => Doc::EMPTY,
-            ([Item::Child(only)], Style::Plain) => Doc(Some(only)),
-            _ => {
-                let measure = items.iter().fold(Measure::default(), |m, i| m.then(i.measure()));
-                let items = bump.alloc_slice_copy(items);
-                Doc(Some(bump.alloc(Node { items, style, measure, bump })))
+            ([code::CHILD], [only]) => Doc::of_node(bump, only),
+            (_, []) if code.len() <= SMALL => {
+                Doc { bump: Some(bump), body: Body::Small(bump.alloc_slice_copy(code)) }
+            }
+            _ => Doc::large(bump, code, children),
+        }
+    }
+
+    fn large(bump: &'t Bump, code: &[u8], children: &[&'t Node<'t>]) -> Self {
+        let (code, children) = (&*bump.alloc_slice_copy(code), &*bump.alloc_slice_copy(children));
+        Doc::of_node(bump, bump.alloc(Node::new(Content { code, children }, false)))
+    }
+
+    pub(super) fn of_node(bump: &'t Bump, node: &'t Node<'t>) -> Self {
+        Doc { bump: Some(bump), body: Body::Large(node) }
+    }
+
+    /// The content that mentions it and nothing else.
+    pub(super) fn content(&self) -> Content<'_> {
+        match &self.body {
+            Body::Small(code) => Content { code, children: &[] },
+            Body::Large(node) => {
+                Content { code: &[code::CHILD], children: std::slice::from_ref(node) }
             }
         }
     }
 
-    fn styled(self, style: Style) -> Self {
-        match self.0 {
-            Some(node) if node.style == Style::Plain => {
-                Doc(Some(node.bump.alloc(Node { style, ..*node })))
-            }
-            Some(node) => Doc::new(node.bump, style, &[Item::Child(node)]),
-            None => self,
-        }
+    /// Itself between `opening`, which is a mark of a few bytes, and the mark that ends that.
+    fn enclosed(self, opening: impl Iterator<Item = u8>) -> Self {
+        let Some(bump) = self.bump else { return self };
+        let (own, child) = self.body.mention();
+        let mut code = ShortCode::default();
+        opening.for_each(|byte| code.push(&[byte]));
+        code.push(own);
+        code.push(&[code::END]);
+        Doc::new(bump, code.bytes(), child.as_slice())
     }
 
     /// Whether it holds nothing.
+    #[inline]
     pub fn is_empty(self) -> bool {
-        self.0.is_none()
+        self.bump.is_none()
     }
 
     /// Indents the lines that start in it by `columns` more.
     #[must_use]
     pub fn indent(self, columns: u32) -> Self {
-        self.styled(Style::Indent(columns))
+        if self.may_break() { self.enclosed(code::indent_mark(columns)) } else { self }
     }
 
     /// Indents the lines that start in it to the column where it starts.
     #[must_use]
     pub fn align(self) -> Self {
-        self.styled(Style::Align)
+        if self.may_break() { self.enclosed(std::iter::once(code::ALIGN)) } else { self }
     }
 
     /// Keeps it on one line if it fits, and otherwise breaks at each of its own
     /// [`SPACE`](super::SPACE)s and [`SOFT`](super::SOFT)s. Groups inside it decide for themselves.
     #[must_use]
     pub fn group(self) -> Self {
-        self.styled(Style::Group)
+        let Some(bump) = self.bump.filter(|_| self.may_break()) else { return self };
+        let node = match self.body {
+            Body::Small(code) => Node::new(Content { code, children: &[] }, true),
+            Body::Large(node) => node.grouped(),
+        };
+        Doc::of_node(bump, bump.alloc(node))
+    }
+
+    /// Without a place where a line may end, indentation and groups mean nothing.
+    fn may_break(self) -> bool {
+        match self.body {
+            Body::Small(code) => code.iter().any(|&byte| code::is_mark(byte)),
+            Body::Large(node) => node.may_break,
+        }
     }
 
     /// Lays it out in lines of `width` characters, where its breaks allow.
@@ -149,13 +132,51 @@ impl<'t> Doc<'t> {
     }
 }
 
+/// Room on the stack for the mentions of two documents.
+struct ShortCode {
+    room: [u8; 2 * SMALL],
+    length: usize,
+}
+
+impl Default for ShortCode {
+    fn default() -> Self {
+        ShortCode { room: [0; 2 * SMALL], length: 0 }
+    }
+}
+
+impl ShortCode {
+    fn push(&mut self, code: &[u8]) {
+        self.room[self.length..][..code.len()].copy_from_slice(code);
+        self.length += code.len();
+    }
+
+    fn bytes(&self) -> &[u8] {
+        &self.room[..self.length]
+    }
+}
+
+impl Default for Doc<'_> {
+    fn default() -> Self {
+        Doc::EMPTY
+    }
+}
+
 impl Add for Doc<'_> {
     type Output = Self;
 
     fn add(self, next: Self) -> Self {
-        match (self.0, next.0) {
-            (Some(a), Some(b)) => Doc::new(a.bump, Style::Plain, &[Item::Child(a), Item::Child(b)]),
-            (a, b) => Doc(a.or(b)),
+        let Some(bump) = self.bump else { return next };
+        if next.is_empty() {
+            return self;
+        }
+        let ((first, first_child), (second, second_child)) =
+            (self.body.mention(), next.body.mention());
+        let mut code = ShortCode::default();
+        code.push(first);
+        code.push(second);
+        match (first_child, second_child) {
+            (Some(first), Some(second)) => Doc::new(bump, code.bytes(), &[first, second]),
+            _ => Doc::new(bump, code.bytes(), first_child.or(second_child).as_slice()),
         }
     }
 }
@@ -168,7 +189,16 @@ impl AddAssign for Doc<'_> {
 
 impl Sum for Doc<'_> {
     fn sum<I: Iterator<Item = Self>>(docs: I) -> Self {
-        docs.fold(Doc::EMPTY, Add::add)
+        let mut docs = docs.filter(|doc| !doc.is_empty());
+        let first = docs.next().unwrap_or_default();
+        let (Some(bump), Some(second)) = (first.bump, docs.next()) else { return first };
+        let (mut code, mut children) = (Vec::with_capacity(4 * SMALL), Vec::new());
+        for doc in [first, second].into_iter().chain(docs) {
+            let (mention, child) = doc.body.mention();
+            code.extend_from_slice(mention);
+            children.extend(child);
+        }
+        Doc::new(bump, &code, &children)
     }
 }
 

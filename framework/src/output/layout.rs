@@ -6,7 +6,11 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::doc::{Doc, Item, Style, width};
+use super::Doc;
+use super::code::{self, Content, Node};
+
+/// So much text is gathered before it is passed on.
+const BATCH: usize = 16 << 10;
 
 /// A document and how to lay it out. Show it to get the text.
 #[derive(Clone, Copy, Debug)]
@@ -18,8 +22,8 @@ pub struct Layout<'t> {
 
 impl<'t> Layout<'t> {
     pub(super) fn new(doc: Doc<'t>, width: u32) -> Self {
-        // A document that cannot be put on one line has the width `u32::MAX`, and must not fit.
-        Layout { doc, width: width.min(u32::MAX - 1), max_indent: u32::MAX }
+        // A document that cannot be put on one line has the width `UNBOUNDED`, and must not fit.
+        Layout { doc, width: width.min(code::UNBOUNDED - 1), max_indent: u32::MAX }
     }
 
     /// The same layout for what `change` makes of the document.
@@ -34,81 +38,133 @@ impl<'t> Layout<'t> {
     }
 }
 
-/// An item that has yet to be written.
+/// What has yet to be written of one node.
+#[derive(Clone, Copy)]
 struct Pending<'t> {
-    item: Item<'t>,
-    indent: u32,
+    rest: Content<'t>,
     is_flat: bool,
-    /// The width of what follows it, up to the next possible break.
+    /// The width of what follows the node, up to the next possible break.
     trail: u32,
 }
 
-/// Holds back indentation until a line has text, so that empty lines stay empty.
-struct Lines<'a, 'f> {
-    out: &'a mut Formatter<'f>,
-    column: u32,
-    owed: u32,
+impl<'t> Pending<'t> {
+    /// The width of what comes next, up to the next possible break.
+    ///
+    /// It is asked only after a possible break, so no text is measured twice.
+    fn ahead(&self) -> u32 {
+        let (width, may_break) = self.rest.lead();
+        if may_break { width } else { width.saturating_add(self.trail) }
+    }
+
+    /// Takes the text up to the next mark, and that mark.
+    fn next_run(&mut self) -> (&'t [u8], Option<u8>) {
+        let code = self.rest.code;
+        let length = code.iter().position(|&byte| code::is_mark(byte)).unwrap_or(code.len());
+        self.rest.code = code.get(length + 1..).unwrap_or_default();
+        (&code[..length], code.get(length).copied())
+    }
 }
 
-impl Lines<'_, '_> {
-    fn text(&mut self, text: &str) -> fmt::Result {
-        const BLANKS: &str = "                                ";
-        while self.owed > 0 && !text.is_empty() {
-            let count = self.owed.min(BLANKS.len() as u32);
-            self.out.write_str(&BLANKS[..count as usize])?;
-            self.owed -= count;
+/// Text on its way out. Indentation is held back until a line has text, so empty lines stay empty.
+#[derive(Default)]
+struct Lines {
+    text: Vec<u8>,
+    owed: u32,
+    /// The column at `counted`. Characters are counted only when a choice depends on them.
+    column: u32,
+    counted: usize,
+}
+
+impl Lines {
+    #[inline]
+    fn write(&mut self, text: &[u8]) {
+        if self.owed > 0 {
+            self.text.resize(self.text.len() + std::mem::take(&mut self.owed) as usize, b' ');
+            self.counted = self.text.len();
         }
-        self.column = self.column.saturating_add(width(text));
-        self.out.write_str(text)
+        self.text.extend_from_slice(text);
     }
 
-    /// As [`Lines::text`], for text that may have line breaks.
-    fn verbatim(&mut self, text: &str) -> fmt::Result {
-        self.text(text)?;
-        if let Some((_, last)) = text.rsplit_once('\n') {
-            self.column = width(last);
-        }
+    #[inline]
+    fn newline(&mut self, indent: u32) {
+        self.text.push(b'\n');
+        (self.column, self.owed, self.counted) = (indent, indent, self.text.len());
+    }
+
+    fn column(&mut self) -> u32 {
+        self.column = self.column.saturating_add(code::width(&self.text[self.counted..]));
+        self.counted = self.text.len();
+        self.column
+    }
+
+    fn pass_on(&mut self, out: &mut Formatter<'_>) -> fmt::Result {
+        self.column();
+        // Marks stand between characters, so the runs between them are whole text.
+        out.write_str(str::from_utf8(&self.text).map_err(|_| fmt::Error)?)?;
+        self.text.clear();
+        self.counted = 0;
         Ok(())
     }
+}
 
-    fn newline(&mut self, indent: u32) -> fmt::Result {
-        (self.column, self.owed) = (indent, indent);
-        self.out.write_str("\n")
+impl Layout<'_> {
+    /// Whether something of `width` has room on the line, with `trail` after it.
+    fn fits(&self, lines: &mut Lines, width: u32, trail: u32) -> bool {
+        lines.column().saturating_add(width).saturating_add(trail) <= self.width
+    }
+
+    /// How to write `child`, which `parent` has just passed.
+    fn enter<'t>(&self, child: &Node<'t>, parent: &Pending<'t>, lines: &mut Lines) -> Pending<'t> {
+        let has_choices = child.may_break && !parent.is_flat;
+        let trail = if has_choices { parent.ahead() } else { 0 };
+        let is_flat = !has_choices || child.is_group && self.fits(lines, child.flat, trail);
+        Pending { rest: child.content, is_flat, trail }
     }
 }
 
 impl Display for Layout<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let mut lines = Lines { out, column: 0, owed: 0 };
-        let root = |node| Pending { item: Item::Child(node), indent: 0, is_flat: false, trail: 0 };
-        let mut stack = Vec::from_iter(self.doc.0.map(root));
-        while let Some(Pending { item, mut indent, mut is_flat, mut trail }) = stack.pop() {
-            let column = lines.column;
-            let fits =
-                move |own: u32| column.saturating_add(own).saturating_add(trail) <= self.width;
-            match item {
-                Item::Text(text) => lines.text(text)?,
-                Item::Verbatim(text) => lines.verbatim(text)?,
-                Item::Break(text) if is_flat => lines.text(text)?,
-                Item::Fill if is_flat || fits(1) => lines.text(" ")?,
-                Item::Newline | Item::Break(_) | Item::Fill => {
-                    lines.newline(indent.min(self.max_indent))?;
+        let mut lines = Lines::default();
+        let mut current = Pending { rest: self.doc.content(), is_flat: false, trail: 0 };
+        let mut parents = Vec::new();
+        let (mut indent, mut outer_indents) = (0u32, Vec::new());
+        loop {
+            let (text, mark) = current.next_run();
+            if !text.is_empty() {
+                lines.write(text);
+            }
+            if lines.text.len() >= BATCH {
+                lines.pass_on(out)?;
+            }
+            match mark {
+                None => match parents.pop() {
+                    Some(parent) => current = parent,
+                    None => return lines.pass_on(out),
+                },
+                Some(code::CHILD) => {
+                    let child = current.rest.children.split_off_first().ok_or(fmt::Error)?;
+                    parents.push(current);
+                    current = self.enter(child, &current, &mut lines);
                 }
-                Item::Child(node) => {
-                    match node.style {
-                        Style::Plain => {}
-                        Style::Indent(columns) => indent = indent.saturating_add(columns),
-                        Style::Align => indent = column,
-                        Style::Group => is_flat = is_flat || fits(node.measure.flat),
-                    }
-                    for &item in node.items.iter().rev() {
-                        stack.push(Pending { item, indent, is_flat, trail });
-                        let own = item.measure();
-                        trail = own.lead.saturating_add(if own.may_break { 0 } else { trail });
-                    }
+                Some(code::INDENT) => {
+                    outer_indents.push(indent);
+                    indent = indent.saturating_add(code::take_columns(&mut current.rest.code));
                 }
+                Some(code::ALIGN) => {
+                    outer_indents.push(indent);
+                    indent = lines.column();
+                }
+                Some(code::END) => indent = outer_indents.pop().unwrap_or(0),
+                Some(code::BARE_NEWLINE) => {
+                    // Verbatim text is indented where it starts, even if it starts with this.
+                    lines.write(b"");
+                    lines.newline(0);
+                }
+                Some(code::SOFT) if current.is_flat => {}
+                Some(code::SPACE | code::FILL) if current.is_flat => lines.write(b" "),
+                Some(code::FILL) if self.fits(&mut lines, 1, current.ahead()) => lines.write(b" "),
+                Some(_) => lines.newline(indent.min(self.max_indent)),
             }
         }
-        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Documents: text that is put together in constant time and laid out at the end.
 
 mod build;
+mod code;
 mod comments;
 mod doc;
 mod layout;
@@ -15,7 +16,7 @@ pub use comments::Commented;
 pub use doc::Doc;
 pub use layout::Layout;
 #[doc(hidden)]
-pub use template::{Hole, Piece, Shown, ViaDisplay, ViaToDoc, fill};
+pub use template::{Hole, Piece, Shown, ViaDisplay, ViaToDoc, fill, fill_line, fill_lines, split};
 
 /// What computations see without importing it.
 pub mod prelude {

@@ -2,9 +2,8 @@
 
 use std::fmt::Display;
 
-use super::build::split_lines;
-use super::doc::{Doc, Item, Style};
-use super::{Builder, ToDoc};
+use super::build::{Position, build};
+use super::{Builder, Doc, ToDoc, code};
 use crate::Context;
 
 /// Makes a [`Doc`] from literals, which are the template, and values, which fill its holes.
@@ -30,23 +29,42 @@ macro_rules! doc {
         $crate::output::Piece::Template(concat!($text))
     };
     (@piece $value:expr) => {
-        $crate::output::Piece::Value(&(&$crate::output::Hole(&$value)).value())
+        $crate::output::Piece::Value(
+            &(&$crate::output::Hole(&$value)).value() as &dyn $crate::output::ToDoc<'_>
+        )
     };
-    ($cx:expr; $($piece:expr),* $(,)?) => {{
+    (@call $fill:ident, $cx:expr, $pieces:expr) => {{
         #[allow(unused_imports)]
         use $crate::output::{ViaDisplay as _, ViaToDoc as _};
-        let doc = $crate::output::fill($cx, &[$($crate::doc!(@piece $piece)),*]);
+        let doc = $crate::output::$fill($cx, $pieces);
         doc
     }};
+    // The generator has split these two into lines already, each with its indentation.
+    (@line $cx:expr; $($piece:expr),*) => {
+        $crate::doc!(@call fill_line, $cx, &[$($crate::doc!(@piece $piece)),*])
+    };
+    (@lines $cx:expr; $($indent:literal => $($piece:expr),*);*) => {
+        $crate::doc!(@call fill_lines, $cx, &[$(
+            $crate::output::Piece::Line($indent), $($crate::doc!(@piece $piece),)*
+        )*])
+    };
+    ($cx:expr; $($piece:expr),* $(,)?) => {
+        $crate::doc!(@call fill, $cx, &[$($crate::doc!(@piece $piece)),*])
+    };
 }
 
-/// One argument of `doc!`.
-pub enum Piece<'a, 't> {
+/// A part of a template.
+#[derive(Clone, Copy)]
+pub enum Piece<'a, V> {
     /// Fixed text.
-    Template(&'static str),
+    Template(&'a str),
     /// What fills a hole.
-    Value(&'a dyn ToDoc<'t>),
+    Value(V),
+    /// Once the template is [`split`]: the start of a line with this indentation.
+    Line(&'a str),
 }
+
+type Filling<'a, 't> = Piece<'a, &'a dyn ToDoc<'t>>;
 
 /// A value in a hole. Method resolution tries [`ViaToDoc`] first and [`ViaDisplay`] second.
 pub struct Hole<'a, T: ?Sized>(pub &'a T);
@@ -84,12 +102,23 @@ impl<'t, T: Display + ?Sized> ToDoc<'t> for Shown<'_, T> {
     }
 }
 
+/// As `text.split('\n')`, whose search takes longer to start than a short text does to read.
+fn split_lines(text: &str) -> impl Iterator<Item = &str> {
+    let mut rest = Some(text);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let end = text.bytes().position(|byte| byte == b'\n');
+        rest = end.map(|end| &text[end + 1..]);
+        Some(&text[..end.unwrap_or(text.len())])
+    })
+}
+
 fn indentation(line: &str) -> usize {
-    line.len() - line.trim_start_matches([' ', '\t']).len()
+    line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
 }
 
 /// The indentation that all lines of the template share, blank ones aside.
-fn margin(pieces: &[Piece<'_, '_>]) -> usize {
+fn margin<V>(pieces: &[Piece<'_, V>]) -> usize {
     let mut margin = usize::MAX;
     for (index, piece) in pieces.iter().enumerate() {
         let Piece::Template(text) = piece else { continue };
@@ -104,74 +133,111 @@ fn margin(pieces: &[Piece<'_, '_>]) -> usize {
     margin
 }
 
+/// Gives `take` the pieces of a template with a [`Piece::Line`] before each line, and no margin.
+#[inline]
+pub fn split<'a, V: Copy>(pieces: &[Piece<'a, V>], mut take: impl FnMut(Piece<'a, V>)) {
+    let is_block = matches!(pieces.first(), Some(Piece::Template(text)) if text.starts_with('\n'));
+    let margin = if is_block { margin(pieces) } else { 0 };
+    if !is_block {
+        take(Piece::Line(""));
+    }
+    for (index, &piece) in pieces.iter().enumerate() {
+        let Piece::Template(mut text) = piece else {
+            take(piece);
+            continue;
+        };
+        if is_block && index + 1 == pieces.len() {
+            text = text.trim_end_matches([' ', '\t']).strip_suffix('\n').unwrap_or(text);
+        }
+        for (number, mut line) in split_lines(text).enumerate() {
+            if number > 0 {
+                let (blanks, rest) = line.split_at(indentation(line));
+                take(Piece::Line(&blanks[margin.min(blanks.len())..]));
+                line = rest;
+            }
+            if !line.is_empty() {
+                take(Piece::Template(line));
+            }
+        }
+    }
+}
+
 /// The line of a template that is being filled.
 #[derive(Default)]
 struct Line {
-    /// Where its items start, with the line break before it.
-    start: usize,
-    indent: &'static str,
-    /// Where its items start after the indentation.
-    content: usize,
+    /// Where it starts, with the line break before it.
+    start: Position,
+    /// Where its indentation ends.
+    content: Position,
+    indent: u32,
     has_hole: bool,
+    /// Whether it is one of the template's. What comes before the first is not.
+    is_open: bool,
+    follows_another: bool,
 }
 
 impl Line {
-    /// Starts a line that opens with `text`, and with a line break if `follows` another.
-    fn open(builder: &mut Builder<'_>, text: &'static str, follows: bool) -> Line {
-        let start = builder.items.len();
-        builder.items.extend(follows.then_some(Item::Newline));
-        let (indent, rest) = text.split_at(indentation(text));
-        builder.text(indent);
-        let content = builder.items.len();
-        builder.text(rest);
-        Line { start, indent, content, has_hole: false }
+    #[inline]
+    fn take<'t>(&mut self, builder: &mut Builder<'t>, piece: Filling<'_, 't>) {
+        match piece {
+            Piece::Template(text) => builder.text(text),
+            Piece::Value(value) => {
+                self.has_hole = true;
+                match self.indent {
+                    0 => value.append_to(builder),
+                    columns => builder.indented(columns, value),
+                }
+            }
+            Piece::Line(blanks) => {
+                self.close(builder);
+                self.start = builder.position();
+                if self.follows_another {
+                    builder.mark(code::NEWLINE);
+                }
+                builder.text(blanks);
+                self.content = builder.position();
+                (self.indent, self.has_hole, self.is_open) = (blanks.len() as u32, false, true);
+            }
+        }
     }
 
-    /// Ends a line of a template that has several, and says whether it is kept.
-    fn close(&self, builder: &mut Builder<'_>) -> bool {
-        let is_blank = builder.items.len() == self.content;
-        if is_blank && self.has_hole {
-            builder.items.truncate(self.start);
+    /// Takes the line out again if it holds nothing but empty values.
+    #[inline]
+    fn close(&mut self, builder: &mut Builder<'_>) {
+        if self.has_hole && builder.position() == self.content {
+            builder.go_back(self.start);
+        } else {
+            self.follows_another |= self.is_open;
         }
-        !(is_blank && self.has_hole)
     }
 }
 
 /// What `doc!` calls.
-pub fn fill<'t>(cx: &Context<'t>, pieces: &[Piece<'_, 't>]) -> Doc<'t> {
-    let is_block = matches!(pieces.first(), Some(Piece::Template(text)) if text.starts_with('\n'));
-    let margin = if is_block { margin(pieces) } else { 0 };
-    let mut builder = Builder::new(cx.bump());
-    let mut line = Line::default();
-    let (mut has_lines, mut kept_any) = (false, false);
-    for (index, piece) in pieces.iter().enumerate() {
-        match *piece {
-            Piece::Value(value) => {
-                line.has_hole = true;
-                let start = builder.items.len();
-                builder.push(value);
-                if !line.indent.is_empty() {
-                    let indented = builder.take(start, Style::Indent(line.indent.len() as u32));
-                    builder.push(indented);
-                }
-            }
-            Piece::Template(mut text) => {
-                if is_block && index + 1 == pieces.len() {
-                    text = text.trim_end_matches([' ', '\t']).strip_suffix('\n').unwrap_or(text);
-                }
-                let mut lines = split_lines(text);
-                builder.text(lines.next().unwrap_or_default());
-                for text in lines {
-                    kept_any |= (has_lines || !is_block) && line.close(&mut builder);
-                    has_lines = true;
-                    let text = &text[margin.min(indentation(text))..];
-                    line = Line::open(&mut builder, text, kept_any);
-                }
+pub fn fill<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
+    build(cx, |builder| {
+        let mut line = Line::default();
+        split(pieces, |piece| line.take(builder, piece));
+        line.close(builder);
+    })
+}
+
+/// As [`fill`], for a template that has been [`split`].
+pub fn fill_lines<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
+    build(cx, |builder| {
+        let mut line = Line::default();
+        pieces.iter().for_each(|&piece| line.take(builder, piece));
+        line.close(builder);
+    })
+}
+
+/// As [`fill`], for a template in which no hole is indented and no line can be left out.
+pub fn fill_line<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
+    build(cx, |builder| {
+        for piece in pieces {
+            match piece {
+                Piece::Template(text) | Piece::Line(text) => builder.text(text),
+                Piece::Value(value) => value.append_to(builder),
             }
         }
-    }
-    if has_lines {
-        line.close(&mut builder);
-    }
-    builder.take(0, Style::Plain)
+    })
 }

@@ -40,6 +40,19 @@ fn holes_take_lists_options_and_anything_shown() {
 }
 
 #[test]
+fn numbers_and_wide_indentations_keep_their_values() {
+    with_context(|cx| {
+        let (least, most, zero) = (i64::MIN, u64::MAX, 0u8);
+        let numbers = doc!(cx; least, " ", most, " ", zero);
+        assert_eq!(numbers.to_string(), format!("{least} {most} 0"));
+        for columns in [0, 10, 63, 64, 5000] {
+            let text = doc!(cx; "ä", Some('\n'), "ö").indent(columns).to_string();
+            assert_eq!(text, format!("ä\n{}ö", " ".repeat(columns as usize)));
+        }
+    });
+}
+
+#[test]
 fn a_document_may_be_a_million_deep() {
     with_context(|cx| {
         let (open, close) = (doc!(cx; "(", SOFT), doc!(cx; ")"));
@@ -72,7 +85,8 @@ fn random<'t>(cx: &Context<'t>, rng: &mut fastrand::Rng, depth: u32) -> (Doc<'t>
         7..=9 => (doc!(cx; SOFT), Naive::Break("")),
         10..=12 => (doc!(cx; FILL), Naive::Fill),
         13..=29 => {
-            let text = ["a", "äö", "word"][rng.usize(..3)];
+            let text =
+                ["a", "äö", "word", "a_word_that_soon_makes_a_document_large"][rng.usize(..4)];
             (doc!(cx; text), Naive::Text(text))
         }
         30..=33 => inner(|doc| doc.indent(2), rng, Naive::Indent),
@@ -80,7 +94,8 @@ fn random<'t>(cx: &Context<'t>, rng: &mut fastrand::Rng, depth: u32) -> (Doc<'t>
         36..=43 => inner(Doc::group, rng, Naive::Group),
         _ => {
             let ((a, x), (b, y)) = (random(cx, rng, depth - 1), random(cx, rng, depth - 1));
-            (a + b, Naive::Pair(x, y))
+            let ways = [a + b, [a, b].into_iter().sum(), doc!(cx; a, b)];
+            (ways[rng.usize(..3)], Naive::Pair(x, y))
         }
     };
     (doc, Box::new(naive))
@@ -129,7 +144,7 @@ fn the_layout_agrees_with_one_that_reads_ahead() {
         with_context(|cx| {
             let mut rng = fastrand::Rng::with_seed(seed);
             let (doc, naive) = random(cx, &mut rng, 7);
-            let width = rng.u32(4..30);
+            let width = rng.u32(4..90);
             let lines =
                 |text: String| Vec::from_iter(text.split('\n').map(|l| l.trim_end().to_owned()));
             let expected = lines(naive_layout(&naive, width as isize));

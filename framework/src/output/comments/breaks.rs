@@ -2,15 +2,19 @@
 
 use bumpalo::Bump;
 
-use super::gaps::ink;
-use crate::output::doc::{Doc, Item, Node, Style};
+use crate::output::code::{self, Content, Node};
+use crate::output::doc::{Body, Doc};
 use crate::stack::deeper;
 
 /// `doc`, laid out as if no group fitted that has text on both sides of one of the `gaps`, and
 /// with a line end for each `FILL` in one. A gap is given by the ink before it; they ascend.
 pub(super) fn force<'t>(doc: Doc<'t>, gaps: &[usize], bump: &'t Bump) -> Doc<'t> {
     let mut walk = Walk { gaps, ink: 0, bump };
-    Doc(doc.0.map(|node| walk.node(node)))
+    let root = match doc.body {
+        Body::Small(code) => bump.alloc(Node::new(Content { code, children: &[] }, false)),
+        Body::Large(node) => node,
+    };
+    Doc::of_node(bump, walk.node(root))
 }
 
 struct Walk<'a, 't> {
@@ -24,35 +28,30 @@ impl<'t> Walk<'_, 't> {
     /// `node` itself, unless something in it changes.
     fn node(&mut self, node: &'t Node<'t>) -> &'t Node<'t> {
         let start = self.ink;
-        let mut changed: Option<Vec<Item<'t>>> = None;
-        for (place, &item) in node.items.iter().enumerate() {
-            if let Some(new) = self.item(item) {
-                changed.get_or_insert_with(|| node.items.to_vec())[place] = new;
+        let (mut code, mut children) = (Vec::new(), Vec::new());
+        let mut rest = node.content;
+        while let Some(&byte) = rest.code.split_off_first() {
+            let is_forced = byte == code::FILL && self.gaps.binary_search(&self.ink).is_ok();
+            code.push(if is_forced { code::NEWLINE } else { byte });
+            if byte == code::CHILD {
+                let child = rest.children.split_off_first();
+                children.extend(child.map(|child| deeper(|| self.node(child))));
+            } else if byte == code::INDENT {
+                code.extend(code::indent_mark(code::take_columns(&mut rest.code)).skip(1));
+            } else if !code::is_mark(byte) && !byte.is_ascii_whitespace() {
+                self.ink += 1;
             }
         }
         let next_gap = self.gaps.get(self.gaps.partition_point(|&gap| gap <= start));
-        let is_broken = node.style == Style::Group && next_gap.is_some_and(|&gap| gap < self.ink);
-        if changed.is_none() && !is_broken {
+        let is_broken = node.is_group && next_gap.is_some_and(|&gap| gap < self.ink);
+        let mut pairs = children.iter().zip(node.content.children);
+        let is_same = code == node.content.code && pairs.all(|(new, old)| std::ptr::eq(*new, *old));
+        if is_same && !is_broken {
             return node;
         }
+        let code = &*self.bump.alloc_slice_copy(&code);
+        let children = &*self.bump.alloc_slice_copy(&children);
         // Each group around it is broken too, so its own breaks are then outside any flat one.
-        let style = if is_broken { Style::Plain } else { node.style };
-        Doc::new(self.bump, style, changed.as_deref().unwrap_or(node.items)).0.unwrap_or(node)
-    }
-
-    /// What takes the place of `item`, if it changes.
-    fn item(&mut self, item: Item<'t>) -> Option<Item<'t>> {
-        match item {
-            Item::Text(text) | Item::Verbatim(text) => {
-                self.ink += ink(text);
-                None
-            }
-            Item::Fill => self.gaps.binary_search(&self.ink).is_ok().then_some(Item::Newline),
-            Item::Newline | Item::Break(_) => None,
-            Item::Child(child) => {
-                let new = deeper(|| self.node(child));
-                (!std::ptr::eq(new, child)).then_some(Item::Child(new))
-            }
-        }
+        self.bump.alloc(Node::new(Content { code, children }, node.is_group && !is_broken))
     }
 }

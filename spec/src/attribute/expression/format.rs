@@ -7,6 +7,7 @@ use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
+use super::template::{Part, split_template};
 use super::{Rewriter, range};
 use crate::attribute::pieces::{around, listed, text};
 use crate::attribute::plain::{Expr, Piece};
@@ -160,7 +161,7 @@ impl Rewriter<'_, '_> {
         }
     }
 
-    /// `doc!("a {b} c")` as `doc!(cx; "a ", b, " c")`.
+    /// `doc!("a {b} c")` as a call with `"a "`, `b` and `" c"`.
     fn document(&mut self, template: &Template, arguments: &[&syn::Expr], span: Span) -> Expr {
         let source = self.code.text();
         let (open, close) = (
@@ -169,7 +170,9 @@ impl Rewriter<'_, '_> {
         );
         let literal = |range: Range<usize>| {
             let unescaped = unescape_braces(&source[range], template.is_raw);
-            vec![text(format!("{open}{unescaped}{close}"), span)]
+            // Only a hole in the middle of an escape can make a part of a literal invalid.
+            let literal = syn::parse_str::<syn::LitStr>(&format!("{open}{unescaped}{close}"));
+            Part::Text(literal.map_or(unescaped, |literal| literal.value()))
         };
         let mut positional = arguments.iter();
         let mut parts = Vec::new();
@@ -190,16 +193,16 @@ impl Rewriter<'_, '_> {
                 );
                 continue;
             };
-            parts.push(match &source[hole.spec.clone()] {
+            parts.push(Part::Hole(match &source[hole.spec.clone()] {
                 "" => value,
                 spec => around(format!("format_args!(\"{{{spec}}}\", "), value, ")", span),
-            });
+            }));
         }
         parts.push(literal(done..template.content.end));
         if let Some(extra) = positional.next() {
             self.fault(self.span(extra), "this argument has no hole", None);
         }
-        around("doc!(cx; ", listed(parts, span), ")", span)
+        split_template(&parts, span)
     }
 
     pub(super) fn invocation(&mut self, invocation: &syn::Macro) {

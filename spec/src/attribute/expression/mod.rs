@@ -10,6 +10,7 @@ mod names;
 mod operands;
 mod paths;
 mod remote;
+pub(super) mod template;
 mod vacancy;
 mod walk;
 
