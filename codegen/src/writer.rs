@@ -1,5 +1,8 @@
 //! Writes indented Rust, and remembers which parts came from the specification.
 
+mod folding;
+mod syntax;
+
 use std::ops::Range;
 
 use pleach_framework::Span;

@@ -8,7 +8,14 @@ use pleach_spec::tree::{Count, ProductionId};
 
 use super::Generator;
 use super::files::THIS_EVALUATOR;
+use super::keeping::Keeping;
 use super::names::ProductionNames;
+
+/// The value that the expression `reference` refers to. `(&…)` is one that was made on the spot.
+pub(super) fn value_at(reference: &str) -> String {
+    let made = reference.strip_prefix("(&").and_then(|rest| rest.strip_suffix(')'));
+    made.or(reference.strip_prefix('&')).map_or_else(|| format!("*{reference}"), str::to_owned)
+}
 
 /// A production, and how the function being written reaches its node.
 #[derive(Clone)]
@@ -51,6 +58,17 @@ impl<'a> Generator<'a> {
         self.evaluation.on_demand.contains(site.production, slot)
     }
 
+    /// Whether a method yields `slot`, and no variable holds it.
+    pub(super) fn is_asked(&self, site: &Site, slot: Slot) -> bool {
+        self.is_on_demand(site, slot) || self.evaluation.uniform(slot).is_some()
+    }
+
+    /// The place of a field of the production's node in the tree.
+    fn field_of(&self, site: &Site, field: usize) -> String {
+        let origin = self.evaluation.on_demand.production_origin(site.production);
+        self.layout.field_of(&site.fields, origin, field)
+    }
+
     pub(super) fn type_of(&self, site: &Site<'a>, slot: Slot) -> &'a Type {
         self.grammar.type_of(site.rule, slot)
     }
@@ -66,6 +84,11 @@ impl<'a> Generator<'a> {
 
     /// Writes the type of the variable for `slot`.
     pub(super) fn write_type(&mut self, site: &Site<'a>, slot: Slot) {
+        if self.is_shore(site.production) && matches!(slot, Slot::Local(_)) {
+            let linked = site.rule.children[ChildId::new(0)].symbol;
+            self.out.text(format!("&'t {}<'t>", self.names.symbols[linked].node));
+            return;
+        }
         let (open, close) = match self.count_of(site, slot) {
             Count::One => ("", ""),
             Count::Optional => ("Option<", ">"),
@@ -82,7 +105,7 @@ impl<'a> Generator<'a> {
             (ChildSource::Root, _) => site.syntax.clone(),
             (ChildSource::Computed(tree), _) => self.owned(site, Slot::Local(tree)),
             (ChildSource::Field(field), count) => {
-                let place = self.layout.field_of(&site.fields, site.production, field);
+                let place = self.field_of(site, field);
                 match count {
                     Count::One => format!("&{place}"),
                     Count::Optional => format!("{place}.as_slice()"),
@@ -94,7 +117,8 @@ impl<'a> Generator<'a> {
 
     /// Like [`Generator::child_syntax`], but the linked nodes if the child has them.
     pub(super) fn child_node(&self, site: &Site<'a>, id: ChildId) -> String {
-        match self.is_linked(site.rule.children[id].symbol) {
+        // A shore has no frame. Its computed subtree is the linked node.
+        match self.is_linked(site.rule.children[id].symbol) && !self.is_shore(site.production) {
             true => format!("{}.{}()", site.frame, site.names.children[id]),
             false => self.child_syntax(site, id),
         }
@@ -106,18 +130,27 @@ impl<'a> Generator<'a> {
         match attribute.kind {
             AttributeKind::Reference => {
                 let borrowed = if node.ends_with(']') { "&" } else { "" };
-                format!("(&{}({borrowed}{node}))", self.reference_name(attribute.symbol))
+                format!("(&{})", self.reference_to(attribute.symbol, &format!("{borrowed}{node}")))
+            }
+            _ if self.keepings.attributes.get(&id) == Some(&Keeping::Passed) => {
+                format!("(&{node}.{}())", self.names.getter(id))
             }
             _ => format!("{node}.{}()", self.names.getter(id)),
         }
     }
 
-    /// A reference to the value of `slot`, which is evaluated on demand.
+    /// A reference to the value of `slot`, which [is asked](Generator::is_asked) for.
     pub(super) fn demand(&self, site: &Site<'a>, slot: Slot) -> String {
+        if let Some(number) = self.evaluation.uniform(slot) {
+            return format!("{}.uniform{number}()", site.evaluator);
+        }
         match slot {
             Slot::Own(attribute) => self.ask(&site.node, attribute),
             Slot::Child(child, attribute) if site.rule.children[child].count == Count::One => {
                 self.ask(&self.child_node(site, child), attribute)
+            }
+            _ if self.keepings.frames[&site.production].get(&slot) == Some(&Keeping::Passed) => {
+                format!("(&{}.{}())", site.frame, site.names.slot(slot))
             }
             _ => format!("{}.{}()", site.frame, site.names.slot(slot)),
         }
@@ -126,7 +159,7 @@ impl<'a> Generator<'a> {
     /// A reference to the value of `slot`.
     pub(super) fn borrow(&self, site: &Site<'a>, slot: Slot) -> String {
         match self.evaluation.original(site.production, slot) {
-            slot if self.is_on_demand(site, slot) => self.demand(site, slot),
+            slot if self.is_asked(site, slot) => self.demand(site, slot),
             slot if site.borrowed.contains(&slot) => site.names.slot(slot).to_owned(),
             slot => format!("&{}", site.names.slot(slot)),
         }
@@ -136,9 +169,7 @@ impl<'a> Generator<'a> {
     pub(super) fn owned(&self, site: &Site<'a>, slot: Slot) -> String {
         let borrowed = self.borrow(site, slot);
         match self.is_copy(site, self.evaluation.original(site.production, slot)) {
-            true => {
-                borrowed.strip_prefix('&').map_or_else(|| format!("*{borrowed}"), str::to_owned)
-            }
+            true => value_at(&borrowed),
             false => format!("Clone::clone({borrowed})"),
         }
     }
@@ -187,7 +218,7 @@ impl<'a> Generator<'a> {
         let awaited = IndexSet::<_>::from_iter(awaited.filter(|read| !reads.contains(read)));
         for (position, &(slot, is_element)) in awaited.iter().chain(&reads).enumerate() {
             let is_used = position >= awaited.len() && !self.type_of(site, slot).is_void();
-            if !(self.is_on_demand(site, slot) || is_element && is_used) {
+            if !(self.is_asked(site, slot) || is_element && is_used) {
                 continue;
             }
             let (name, value, is_copy) = match is_element {
@@ -198,9 +229,11 @@ impl<'a> Generator<'a> {
                 ),
                 false => (site.names.slot(slot), self.demand(site, slot), self.is_copy(site, slot)),
             };
-            let (name, star) =
-                if is_used { (name, if is_copy { "*" } else { "" }) } else { ("_", "") };
-            self.out.line(format!("let {name} = {star}{value};"));
+            self.out.line(match (is_used, is_copy) {
+                (true, true) => format!("let {name} = {};", value_at(&value)),
+                (true, false) => format!("let {name} = {value};"),
+                (false, _) => format!("let _ = {value};"),
+            });
         }
     }
 
@@ -208,19 +241,17 @@ impl<'a> Generator<'a> {
     fn place(&self, site: &Site<'a>, slot: Slot, is_element: bool) -> String {
         let ty = self.type_of(site, slot);
         let original = self.evaluation.original(site.production, slot);
-        let name = || if is_element { site.names.element(slot) } else { site.names.slot(original) };
-        match () {
-            () if ty.is_void() => "()".to_owned(),
-            () if if is_element { ty.is_copy } else { self.is_copy(site, original) } => {
-                name().to_owned()
-            }
-            () if is_element
-                || self.is_on_demand(site, original)
-                || site.borrowed.contains(&original) =>
-            {
-                format!("(*{})", name())
-            }
-            () => format!("(*&{})", name()),
+        if ty.is_void() {
+            return "()".to_owned();
+        }
+        let name = if is_element { site.names.element(slot) } else { site.names.slot(original) };
+        let is_copy = if is_element { ty.is_copy } else { self.is_copy(site, original) };
+        let holds_reference =
+            is_element || self.is_asked(site, original) || site.borrowed.contains(&original);
+        match (is_copy, holds_reference) {
+            (true, _) => name.to_owned(),
+            (false, true) => format!("(*{name})"),
+            (false, false) => format!("(*&{name})"),
         }
     }
 
@@ -244,9 +275,7 @@ impl<'a> Generator<'a> {
                 }
                 Piece::Index => (self.names.index.clone(), None),
                 Piece::Syntax => (site.syntax.clone(), None),
-                Piece::Field(field) => {
-                    (self.layout.field_of(&site.fields, site.production, field), None)
-                }
+                Piece::Field(field) => (self.field_of(site, field), None),
                 Piece::Keep(ref ty) => (self.keeper(&site.evaluator, ty), None),
                 Piece::Publish(symbol) => {
                     (format!("{}.{}.insert", site.evaluator, self.names.directory(symbol)), None)

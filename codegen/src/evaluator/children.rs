@@ -5,16 +5,14 @@ use pleach_spec::plan::visits::Variable;
 use pleach_spec::tree::{Count, SymbolId};
 
 use super::Generator;
-use super::body::Site;
+use super::body::{Site, value_at};
 use super::visits::tuple;
 
 impl<'a> Generator<'a> {
     /// `&value`, or the value itself if it is passed as a copy.
     fn argument(&self, attribute: AttributeId, borrowed: String) -> String {
         match self.grammar.attributes[attribute].ty.is_copy {
-            true => {
-                borrowed.strip_prefix('&').map_or_else(|| format!("*{borrowed}"), str::to_owned)
-            }
+            true => value_at(&borrowed),
             false => borrowed,
         }
     }

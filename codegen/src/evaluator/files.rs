@@ -83,7 +83,7 @@ impl Generator<'_> {
         self.out.blank().line("#[allow(non_snake_case)]");
         self.out.open(format!("fn {name}<'t>(node: &'t {node}<'t>) -> {name}<'t> {{"));
         self.out.line(format!("{name} {{ node: files::Node::Own(node) }}")).close("}");
-        self.out.blank().line("#[derive(Default)]").line("#[allow(clippy::type_complexity)]");
+        self.out.blank().line("#[derive(Default)]");
         self.out.open(format!("struct {node}Memos<'t> {{"));
         self.out.line("syntax: core::marker::PhantomData<&'t ()>,");
         for id in self.crossing_attributes(symbol) {
@@ -136,10 +136,6 @@ impl Generator<'_> {
             let field = self.names.records(symbol);
             self.out.line(format!("{field}: files::Nodes<{}>,", self.node_arguments(symbol)));
         }
-        if interface.allows_cycles {
-            let top = &self.names.symbols[self.grammar.top].node;
-            self.out.line(format!("top: core::cell::OnceCell<&'t {top}<'t>>,"));
-        }
         self.out.close("}");
         interface.symbols.keys().for_each(|&symbol| self.portable_node(symbol));
         let references = interface.references.iter().map(|owner| &self.grammar.references[owner]);
@@ -153,7 +149,7 @@ impl Generator<'_> {
     }
 
     fn open_portable(&mut self, generics: &str, ty: &str) {
-        self.out.blank().lines(super::ALLOWED_LINTS).line("#[allow(clippy::init_numbered_fields)]");
+        self.out.blank().line("#[allow(clippy::init_numbered_fields)]");
         self.out
             .open(format!("impl<'t{generics}> files::Portable<'t, FileEvaluator<'t>> for {ty} {{"));
         self.out.open(format!("fn pack(&self, {PACKER}) {{"));
@@ -245,17 +241,10 @@ impl Generator<'_> {
     /// Files that import each other need each other's roots before any of them is evaluated.
     fn early_export(&mut self, file: &Reference) {
         let (top, root) = (self.grammar.top, file.players[0].0);
-        let (node, parts) = (&self.names.symbols[top].node, &self.names.symbols[top].parts);
+        let parts = &self.names.symbols[top].parts;
         let syntax = self.syntax_type(top);
         self.open_impl(&self.names.evaluator);
-        self.out.open(format!("fn top_node(&'t self, root: &'t {syntax}) -> &'t {node}<'t> {{"));
-        self.out.line(format!(
-            "self.files.top.get_or_init(|| self.cx.bump().alloc({node}::new(self, root)))"
-        ));
-        self.out
-            .close("}")
-            .blank()
-            .open(format!("fn export_root(&'t self, root: &'t {syntax}) {{"));
+        self.out.open(format!("fn export_root(&'t self, root: &'t {syntax}) {{"));
         let site = self.site(self.grammar.symbols[top].productions[0], "self", "frame");
         self.out.line(format!(
             "let {parts}::{}(frame) = self.top_node(root).parts();",

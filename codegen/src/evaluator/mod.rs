@@ -5,10 +5,13 @@ mod children;
 mod constructors;
 mod files;
 mod frames;
+mod getters;
+mod keeping;
 mod names;
 mod nodes;
 mod references;
 mod saved;
+mod uniform;
 mod visits;
 
 use askama::Template;
@@ -18,19 +21,24 @@ use pleach_spec::attribute::interface::Interface;
 use pleach_spec::attribute::{AttributeGrammar, AttributeId, Type};
 use pleach_spec::plan::visits::Evaluation;
 use pleach_spec::tree::{ProductionId, SymbolId};
+use rustc_hash::FxHashSet;
 
 use crate::Layout;
 use crate::writer::{GeneratedFile, Writer};
+use keeping::Keepings;
 use names::Names;
 
 /// What rewriting the user's expressions into one mould leaves behind, or the grammar dictates.
 const ALLOWED_LINTS: &str = "\
-#[allow(unused_parens, unused_braces, unused_variables, unused_mut, unreachable_code)]
-#[allow(clippy::deref_addrof, clippy::borrow_deref_ref, clippy::explicit_auto_deref, clippy::needless_borrow)]
-#[allow(clippy::double_parens, clippy::let_and_return, clippy::let_unit_value, clippy::unit_arg, clippy::unused_unit)]
-#[allow(clippy::clone_on_copy, clippy::useless_conversion, clippy::useless_vec, clippy::redundant_closure_call)]
-#[allow(clippy::too_many_arguments, clippy::type_complexity, clippy::match_single_binding, clippy::blocks_in_conditions)]
-#[allow(clippy::wrong_self_convention, clippy::only_used_in_recursion, clippy::uninlined_format_args, clippy::no_effect)]";
+#![allow(unused_parens, unused_braces, unused_variables, unused_mut, unreachable_code)]
+#![allow(clippy::deref_addrof, clippy::borrow_deref_ref, clippy::explicit_auto_deref)]
+#![allow(clippy::needless_borrow, clippy::double_parens, clippy::let_and_return)]
+#![allow(clippy::let_unit_value, clippy::unit_arg, clippy::unused_unit, clippy::clone_on_copy)]
+#![allow(clippy::useless_conversion, clippy::useless_vec, clippy::redundant_closure_call)]
+#![allow(clippy::too_many_arguments, clippy::type_complexity, clippy::match_single_binding)]
+#![allow(clippy::blocks_in_conditions, clippy::wrong_self_convention, clippy::no_effect)]
+#![allow(clippy::only_used_in_recursion, clippy::uninlined_format_args, clippy::redundant_closure)]
+#![allow(clippy::enum_variant_names, clippy::large_enum_variant, clippy::redundant_field_names)]";
 
 /// The state of one run, which learns what the evaluator must hold while its methods are written.
 struct Generator<'a> {
@@ -38,6 +46,9 @@ struct Generator<'a> {
     grammar: &'a AttributeGrammar,
     layout: &'a Layout<'a>,
     names: &'a Names,
+    /// The symbols whose nodes may nest in each other.
+    recursive: &'a FxHashSet<SymbolId>,
+    keepings: &'a Keepings,
     /// What crosses between files, in a translator of many.
     interface: Option<&'a Interface>,
     out: Writer,
@@ -75,17 +86,21 @@ pub(crate) fn generate(
     layout: &Layout,
 ) -> Vec<GeneratedFile> {
     let names = Names::new(evaluation, layout);
+    let recursive = visits::recursive_symbols(&evaluation.grammar);
+    let keepings = Keepings::new(evaluation, &recursive);
     let mut generator = Generator {
         evaluation,
         grammar: &evaluation.grammar,
         layout,
         names: &names,
+        recursive: &recursive,
+        keepings: &keepings,
         interface,
         out: Writer::default(),
         stores: IndexMap::new(),
         constructors: IndexSet::new(),
     };
-    generator.out.line("use super::*;").blank();
+    generator.out.lines(ALLOWED_LINTS).blank().line("use super::*;").blank();
     generator.visit_functions();
     generator.saved_states();
     generator.linked_nodes();
@@ -95,7 +110,7 @@ pub(crate) fn generate(
     generator.evaluator();
     generator.aliases();
     generator.api(spec);
-    vec![generator.out.finish("evaluator.rs")]
+    vec![generator.out.finish("evaluator.rs").folded()]
 }
 
 impl<'a> Generator<'a> {
@@ -109,25 +124,35 @@ impl<'a> Generator<'a> {
         self.evaluation.on_demand.is_linked(symbol)
     }
 
+    /// Whether `production` is that of a shore, which makes a linked node and visits that.
+    fn is_shore(&self, production: ProductionId) -> bool {
+        self.evaluation.on_demand.is_shore(self.grammar.rules[production].symbol)
+    }
+
     /// The type of the symbol's nodes in the tree. The top has none, and borrows the root's.
     fn syntax_type(&self, symbol: SymbolId) -> String {
-        self.layout.symbol_type(if symbol == self.grammar.top {
-            self.layout.tree.root
-        } else {
-            symbol
-        })
+        match self.evaluation.on_demand.symbol_origin(symbol) {
+            top if top == self.grammar.top => self.layout.symbol_type(self.layout.tree.root),
+            origin => self.layout.symbol_type(origin),
+        }
+    }
+
+    /// The production of the tree that `production` stands for. The top's and a shore's have none.
+    fn tree_production(&self, production: ProductionId) -> Option<ProductionId> {
+        let is_top = self.grammar.rules[production].symbol == self.grammar.top;
+        let origin = self.evaluation.on_demand.production_origin(production);
+        (!is_top && !self.is_shore(production)).then_some(origin)
     }
 
     fn fields_type(&self, production: ProductionId) -> String {
-        match self.grammar.rules[production].symbol {
-            symbol if symbol == self.grammar.top => self.syntax_type(symbol),
-            _ => self.layout.production_type(production),
+        match self.tree_production(production) {
+            Some(production) => self.layout.production_type(production),
+            None => self.syntax_type(self.grammar.rules[production].symbol),
         }
     }
 
     fn variant(&self, production: ProductionId) -> Option<String> {
-        let is_top = self.grammar.rules[production].symbol == self.grammar.top;
-        (!is_top).then(|| self.layout.variant(production)).flatten()
+        self.layout.variant(self.tree_production(production)?)
     }
 
     /// The name of the references to `symbol`.
@@ -144,7 +169,7 @@ impl<'a> Generator<'a> {
             return "cx.alloc".to_owned();
         }
         if ty.looks_when_dropped() {
-            return "cx.bump().alloc".to_owned();
+            return "&*cx.bump().alloc".to_owned();
         }
         let entry = self.stores.entry(ty.key());
         let index = entry.index();
@@ -158,7 +183,7 @@ impl<'a> Generator<'a> {
     }
 
     fn open_impl(&mut self, name: &str) {
-        self.out.blank().lines(ALLOWED_LINTS).open(format!("impl<'t> {name}<'t> {{"));
+        self.out.blank().open(format!("impl<'t> {name}<'t> {{"));
     }
 
     /// The attributes with parameters, whose instances the evaluator keeps in tables.
@@ -170,10 +195,7 @@ impl<'a> Generator<'a> {
     fn evaluator(&mut self) {
         let names = self.names;
         let mut defaulted = Vec::new();
-        self.out
-            .blank()
-            .line("/// What one evaluation holds.")
-            .line("#[allow(clippy::type_complexity)]");
+        self.out.blank().line("/// What one evaluation holds.");
         self.out.open(format!("struct {}<'t> {{", names.evaluator));
         self.out.line("cx: &'t pf::Context<'t>,").line("stack: &'t pf::stack::Stack,");
         let shared = if self.allows_import_cycles() { "&'t " } else { "" };
@@ -187,15 +209,16 @@ impl<'a> Generator<'a> {
             defaulted.push(format!("store{index}"));
             self.out.text(format!("store{index}: pf::evaluate::Store<")).code(&ty.code).line(">,");
         }
-        for id in Vec::from_iter(self.symbols().flat_map(|symbol| self.remembered(symbol))) {
-            if let Some(field) = self.shared_memo(id).filter(|field| !defaulted.contains(field)) {
-                let ty = &self.grammar.attributes[id].ty;
-                self.out
-                    .text(format!("{field}: pf::evaluate::Memo<'t, "))
-                    .code(&ty.code)
-                    .line(">,");
-                defaulted.push(field);
-            }
+        let top = self.grammar.top;
+        let top_node = &names.symbols[top].node;
+        if self.is_linked(top) {
+            defaulted.push("top".to_owned());
+            self.out.line(format!("top: core::cell::OnceCell<&'t {top_node}<'t>>,"));
+        }
+        for (number, ty) in self.uniform_values() {
+            defaulted.push(format!("uniform{number}"));
+            self.out.text(format!("uniform{number}: core::cell::Cell<Option<&'t "));
+            self.out.code(&ty.code).line(">>,");
         }
         for id in self.tabled() {
             let attribute = &self.grammar.attributes[id];
@@ -236,18 +259,16 @@ impl<'a> Generator<'a> {
         for field in defaulted {
             self.out.line(format!("{field}: Default::default(),"));
         }
-        let top = self.grammar.top;
         self.out.close("}").close("}").blank();
-        self.out.open(format!("fn evaluate(&'t self, root: &'t {}) {{", self.syntax_type(top)));
-        if self.allows_import_cycles() {
-            self.out.line("let root = self.top_node(root);");
-        } else if self.is_linked(top) {
-            self.out.line(format!(
-                "let root = &*self.cx.bump().alloc({}::new(self, root));",
-                names.symbols[top].node
-            ));
+        let root = format!("root: &'t {}", self.syntax_type(top));
+        if self.is_linked(top) {
+            let made = format!("self.cx.bump().alloc({top_node}::new(self, root))");
+            self.out.open(format!("fn top_node(&'t self, {root}) -> &'t {top_node}<'t> {{"));
+            self.out.line(format!("self.top.get_or_init(|| {made})")).close("}").blank();
         }
-        self.out.line(format!("self.{}(root);", names.visit(top, 0))).close("}").close("}");
+        let start = if self.is_linked(top) { "self.top_node(root)" } else { "root" };
+        self.out.open(format!("fn evaluate(&'t self, {root}) {{"));
+        self.out.line(format!("self.{}({start});", names.visit(top, 0))).close("}").close("}");
     }
 
     fn aliases(&mut self) {

@@ -1,5 +1,7 @@
 //! Names for what the evaluator defines, none of which hides a name in the user's Rust.
 
+use std::cmp::Ordering;
+
 use index_vec::IndexVec;
 use pleach_spec::attribute::{
     AttributeGrammar, AttributeId, AttributeKind, ChildId, Slot, identifier, plain_identifier,
@@ -90,22 +92,24 @@ impl Names {
         let [node, fields, parts, index, state, value] =
             ["node", "fields", "parts", "index", "state", "value"]
                 .map(|name| variables.fresh(name));
-        variables.taken.extend(["node", "fields", "parts"].map(String::from));
+        variables.taken.extend(["node", "fields", "parts", "progress"].map(String::from));
         let mut snakes = Namer::new(&none, &[]);
         let mut attributes: IndexVec<AttributeId, String> =
             grammar.attributes.iter().map(|_| String::new()).collect();
         let symbols = grammar.symbols.iter_enumerated().map(|(id, symbol)| {
-            let mut members = Namer::new(&none, &["evaluator", "syntax", "parent", "parts"]);
+            let mut members =
+                Namer::new(&none, &["evaluator", "syntax", "parent", "parts", "progress"]);
             for &attribute in &symbol.attributes {
                 attributes[attribute] = members.snake(&attribute_name(grammar, attribute));
             }
             let camel = layout::camel(&symbol.name);
             let visits = 1..=evaluation.visits[id].len();
             SymbolNames {
-                snake: snakes.snake(if id == grammar.top {
-                    "top"
-                } else {
-                    layout.symbol_snake(id)
+                snake: snakes.snake(match id.cmp(&grammar.top) {
+                    Ordering::Less => layout.symbol_snake(id),
+                    Ordering::Equal => "top",
+                    // The further forms of symbols are unknown to the tree.
+                    Ordering::Greater => &symbol.name,
                 }),
                 node: types.fresh(&format!("{camel}Node")),
                 parent: types.fresh(&format!("{camel}Parent")),
@@ -120,8 +124,7 @@ impl Names {
             grammar.rules.iter().map(|_| Default::default()).collect();
         let mut variants = Namer::new(&none, &["Never"]);
         for (id, rule) in grammar.productions() {
-            let snake =
-                if rule.symbol == grammar.top { "top" } else { layout.production_snake(id) };
+            let snake = &production_name(evaluation, layout, id);
             let variant = variants.fresh(&layout::camel(snake));
             let mut namer = variables.clone();
             let mut names = ProductionNames {
@@ -228,6 +231,16 @@ impl ProductionNames {
 
     pub(super) fn element(&self, slot: Slot) -> &str {
         &self.elements[&slot]
+    }
+}
+
+fn production_name(evaluation: &Evaluation, layout: &Layout, id: ProductionId) -> String {
+    let (grammar, on_demand) = (&evaluation.grammar, &evaluation.on_demand);
+    match (grammar.rules[id].symbol, on_demand.production_origin(id)) {
+        (symbol, _) if symbol == grammar.top => "top".to_owned(),
+        (symbol, _) if on_demand.is_shore(symbol) => grammar.symbols[symbol].name.clone(),
+        (_, origin) if origin == id => layout.production_snake(id).to_owned(),
+        (_, origin) => format!("{} linked", layout.production_snake(origin)),
     }
 }
 

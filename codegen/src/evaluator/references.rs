@@ -5,6 +5,9 @@ use pleach_spec::tree::SymbolId;
 
 use super::Generator;
 
+/// What a reference holds if some nodes of its symbol are linked, and some are not.
+const TARGET: &str = "pf::evaluate::Target";
+
 impl<'a> Generator<'a> {
     /// The attributes in the record that a reference points to, if the symbol is not linked.
     pub(super) fn recorded(&self, symbol: SymbolId) -> impl Iterator<Item = AttributeId> + use<'a> {
@@ -14,6 +17,43 @@ impl<'a> Generator<'a> {
             .iter()
             .copied()
             .filter(move |&id| grammar.attributes[id].is_remote)
+    }
+
+    /// The reference to `node`, which is a record or a linked node of this form of a symbol.
+    pub(super) fn reference_to(&self, form: SymbolId, node: &str) -> String {
+        let symbol = self.evaluation.on_demand.symbol_origin(form);
+        let name = self.reference_name(symbol);
+        match self.evaluation.on_demand.linked_twin(symbol) {
+            None => format!("{name}({node})"),
+            Some(twin) if twin == form => format!("{name}({TARGET}::Linked({node}))"),
+            Some(_) => format!("{name}({TARGET}::Record({node}))"),
+        }
+    }
+
+    /// A read through `reference` to `symbol`, which is `own(form)` for each form of its nodes.
+    ///
+    /// That and `foreign` read from a `node`.
+    fn any_node(
+        &self,
+        symbol: SymbolId,
+        reference: &str,
+        own: impl Fn(SymbolId) -> String,
+        foreign: &str,
+    ) -> String {
+        match self.evaluation.on_demand.linked_twin(symbol) {
+            None => self.either_node(symbol, reference, &own(symbol), foreign),
+            Some(twin) => format!(
+                "match {reference}.0 {{ {TARGET}::Record(node) => {}, {TARGET}::Linked(node) => {} }}",
+                own(symbol),
+                own(twin)
+            ),
+        }
+    }
+
+    /// What `form` has for the attribute `id` of the symbol that it is a form of.
+    fn in_form(&self, id: AttributeId, form: SymbolId) -> AttributeId {
+        let mut attributes = self.grammar.symbols[form].attributes.iter().copied();
+        attributes.find(|&it| self.evaluation.on_demand.attribute_origin(it) == id).unwrap_or(id)
     }
 
     pub(super) fn references(&mut self) {
@@ -42,8 +82,9 @@ impl<'a> Generator<'a> {
                 self.forward(reference, &of_symbol, |_| of_role.to_owned());
                 self.out.close("}").close("}");
             }
-            self.out.blank().line("#[allow(private_interfaces, non_snake_case, clippy::should_implement_trait, clippy::len_without_is_empty)]");
-            self.out.lines(super::ALLOWED_LINTS).open(format!("impl<'t> {name}<'t> {{"));
+            self.out.blank().line("#[allow(private_interfaces, non_snake_case)]");
+            self.out.line("#[allow(clippy::should_implement_trait, clippy::len_without_is_empty)]");
+            self.out.open(format!("impl<'t> {name}<'t> {{"));
             self.basic_methods(reference);
             reference.getters.iter().for_each(|getter| self.reference_getter(reference, getter));
             self.out.close("}");
@@ -54,20 +95,18 @@ impl<'a> Generator<'a> {
     /// Those of the node that a reference to a symbol leads to.
     fn span_and_identity(&self, reference: &Reference) -> (String, String) {
         let Some(&(symbol, _)) = reference.players.first() else { return Default::default() };
+        let address = |_| "core::ptr::from_ref(node).addr()".to_owned();
         let identity = match self.crosses(symbol) {
-            true => "self.node.identity()",
-            false => "core::ptr::from_ref(self.0).addr()",
+            true => "self.node.identity()".to_owned(),
+            false => self.any_node(symbol, "self", address, ""),
         };
-        (self.either_node(symbol, "self", "node.syntax.span()", "node.span()"), identity.to_owned())
+        (self.any_node(symbol, "self", |_| "node.syntax.span()".into(), "node.span()"), identity)
     }
 
     fn symbol_reference(&mut self, reference: &Reference, symbol: SymbolId) {
         let node = &self.names.symbols[symbol].node;
         if !self.is_linked(symbol) {
-            self.out
-                .blank()
-                .line("#[allow(clippy::type_complexity)]")
-                .open(format!("struct {node}<'t> {{"));
+            self.out.blank().open(format!("struct {node}<'t> {{"));
             self.out.line(format!("syntax: &'t {},", self.syntax_type(symbol)));
             for id in self.recorded(symbol) {
                 self.out
@@ -83,7 +122,13 @@ impl<'a> Generator<'a> {
         if self.crosses(symbol) {
             return self.crossing_reference(&reference.name, symbol);
         }
-        self.out.line(format!("pub struct {}<'t>(&'t {node}<'t>);", reference.name));
+        let held = match self.evaluation.on_demand.linked_twin(symbol) {
+            Some(twin) => {
+                format!("{TARGET}<'t, {node}<'t>, {}<'t>>", self.names.symbols[twin].node)
+            }
+            None => format!("&'t {node}<'t>"),
+        };
+        self.out.line(format!("pub struct {}<'t>({held});", reference.name));
     }
 
     fn layout_name(&self, symbol: SymbolId) -> &'a str {
@@ -100,7 +145,7 @@ impl<'a> Generator<'a> {
             .blank()
             .line("/// A reference to a node that plays a role.")
             .line("#[derive(Clone, Copy)]");
-        self.out.line("#[allow(clippy::enum_variant_names, clippy::upper_case_acronyms, clippy::manual_non_exhaustive)]");
+        self.out.line("#[allow(clippy::upper_case_acronyms, clippy::manual_non_exhaustive)]");
         self.out.open(format!("pub enum {}<'t> {{", reference.name));
         for &(symbol, _) in &reference.players {
             self.out.line(format!("/// A node of `{}`.", self.layout_name(symbol)));
@@ -156,7 +201,7 @@ impl<'a> Generator<'a> {
             (&reference.players[..], reference.is_role, is_free("syntax"))
         {
             let syntax =
-                self.either_node(*symbol, "self", "node.syntax", "node.refuse(\"syntax\")");
+                self.any_node(*symbol, "self", |_| "node.syntax".into(), "node.refuse(\"syntax\")");
             self.out.blank().line("/// The node in the tree.");
             self.out
                 .open(format!("pub fn syntax(&self) -> &'t {} {{", self.syntax_type(*symbol)))
@@ -186,8 +231,9 @@ impl<'a> Generator<'a> {
         signature(self, format!("fn {place}"), "&'t ");
         let receiver = if reference.is_role { "node" } else { "self" };
         let reads = Vec::from_iter(getter.attributes.iter().map(|&id| {
-            let (own, foreign) = (self.own_read(id, &arguments), self.foreign_read(id));
-            self.either_node(self.grammar.attributes[id].symbol, receiver, &own, &foreign)
+            let foreign = self.foreign_read(id);
+            let own = |form| self.own_read(self.in_form(id, form), &arguments);
+            self.any_node(self.grammar.attributes[id].symbol, receiver, own, &foreign)
         }));
         self.forward(reference, reads.first().map_or("", |read| read), |index| {
             reads[index].clone()

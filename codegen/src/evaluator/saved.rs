@@ -12,7 +12,7 @@ impl<'a> Generator<'a> {
             for (visit, _) in
                 self.evaluation.visits[symbol].iter().enumerate().filter(|(_, plan)| plan.saves)
             {
-                self.out.blank().line("#[allow(clippy::large_enum_variant, clippy::enum_variant_names, clippy::type_complexity)]");
+                self.out.blank();
                 self.out.open(format!("enum {}<'t> {{", self.names.symbols[symbol].states[visit]));
                 for &production in &self.grammar.symbols[symbol].productions {
                     self.saved_variant(production, visit);

@@ -2,7 +2,7 @@
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
-use pleach_spec::attribute::{AttributeId, Slot, Value};
+use pleach_spec::attribute::{AttributeGrammar, AttributeId, Slot, Value};
 use pleach_spec::plan::visits::{Step, Variable, Visit};
 use pleach_spec::tree::{Count, ProductionId, SymbolId};
 use rustc_hash::FxHashSet;
@@ -18,33 +18,29 @@ pub(super) fn tuple(parts: &[String]) -> String {
     }
 }
 
+/// The symbols whose nodes may nest in each other without bound.
+pub(super) fn recursive_symbols(grammar: &AttributeGrammar) -> FxHashSet<SymbolId> {
+    let rules = grammar.productions().map(|(_, rule)| rule);
+    let edges =
+        rules.flat_map(|rule| rule.children.iter().map(|child| (rule.symbol, child.symbol)));
+    let graph = DiGraphMap::<SymbolId, ()>::from_edges(edges);
+    let is_cycle = |part: &Vec<SymbolId>| part.len() > 1 || graph.contains_edge(part[0], part[0]);
+    kosaraju_scc(&graph).into_iter().filter(is_cycle).flatten().collect()
+}
+
 impl<'a> Generator<'a> {
     pub(super) fn visit_functions(&mut self) {
-        let recursive = self.recursive_symbols();
         self.open_impl(&self.names.evaluator);
         for symbol in self.symbols() {
             for visit in 0..self.evaluation.visits[symbol].len() {
-                self.dispatcher(symbol, visit, recursive.contains(&symbol));
+                self.dispatcher(symbol, visit, self.recursive.contains(&symbol));
                 for &production in &self.grammar.symbols[symbol].productions {
                     self.sequence(production, visit);
                 }
             }
         }
+        self.uniform_getters();
         self.out.close("}");
-    }
-
-    /// The symbols whose visits may nest without bound.
-    fn recursive_symbols(&self) -> FxHashSet<SymbolId> {
-        let edges = self
-            .grammar
-            .productions()
-            .flat_map(|(_, rule)| rule.children.iter().map(|child| (rule.symbol, child.symbol)));
-        let graph = DiGraphMap::<SymbolId, ()>::from_edges(edges);
-        let parts = kosaraju_scc(&graph).into_iter();
-        parts
-            .filter(|part| part.len() > 1 || graph.contains_edge(part[0], part[0]))
-            .flatten()
-            .collect()
     }
 
     pub(super) fn state_type(&self, symbol: SymbolId, visit: usize) -> String {
@@ -72,7 +68,11 @@ impl<'a> Generator<'a> {
                 .code(&ty.code);
         }
         let count = plan.results.len() + usize::from(plan.saves);
-        self.out.text([")", ") -> ", ") -> ("][count.min(2)]);
+        self.out.text(match count {
+            0 => ")",
+            1 => ") -> ",
+            _ => ") -> (",
+        });
         for (index, &result) in plan.results.iter().enumerate() {
             self.out.code(&self.grammar.attributes[result].ty.code).text(if index + 1 < count {
                 ", "
@@ -221,8 +221,12 @@ impl<'a> Generator<'a> {
         let (computation, ty, name) =
             (&site.rule.computations[&slot], self.type_of(site, slot), site.names.slot(slot));
         match (&computation.value, slot) {
-            (Value::Copy(_), _) => {}
-            (Value::Reference, _) => self.make_reference(site, slot),
+            (Value::Copy(_), _) => self.supply_uniform(site, slot),
+            (Value::Reference, Slot::Local(_)) => self.start_island(site, name),
+            (Value::Reference, _) => {
+                let reference = self.reference_to_record(site);
+                self.out.line(format!("let {name} = {reference};"));
+            }
             (Value::Expr(pieces), Slot::Child(child, _))
                 if self.grammar.is_per_element(site.rule, slot) =>
             {
@@ -250,7 +254,8 @@ impl<'a> Generator<'a> {
         }
     }
 
-    fn make_reference(&mut self, site: &Site<'a>, slot: Slot) {
+    /// A reference to a new record of the node's finished values.
+    fn reference_to_record(&self, site: &Site<'a>) -> String {
         let symbol = site.rule.symbol;
         let values = self.recorded(symbol).map(|id| {
             let is_void = self.grammar.attributes[id].ty.is_void();
@@ -267,15 +272,10 @@ impl<'a> Generator<'a> {
             String::from_iter(values)
         );
         let kept = match self.drops_records(symbol) {
-            true => format!("self.{}.keep({record})", self.names.records(symbol)),
+            true => format!("{}.{}.keep({record})", site.evaluator, self.names.records(symbol)),
             false => format!("cx.bump().alloc({record})"),
         };
-        self.out.line("#[allow(clippy::redundant_field_names)]");
-        self.out.line(format!(
-            "let {} = {}({kept});",
-            site.names.slot(slot),
-            self.reference_name(symbol)
-        ));
+        self.reference_to(symbol, &kept)
     }
 
     /// The visit's results and what it saves. The last use of a variable moves it.
@@ -287,7 +287,7 @@ impl<'a> Generator<'a> {
         let mut values =
             Vec::from_iter(all.iter().enumerate().map(|(index, &variable)| match variable {
                 Variable::Value(slot)
-                    if self.is_on_demand(site, slot)
+                    if self.is_asked(site, slot)
                         || site.borrowed.contains(&slot)
                         || all[index + 1..].contains(&variable) =>
                 {

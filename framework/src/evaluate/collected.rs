@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Gathered;
 use crate::Context;
 
 /// A reference to a node.
@@ -9,6 +10,22 @@ pub trait Identity {
     /// A number that all references to this node share, and no other has.
     fn identity(&self) -> usize;
 }
+
+/// What a reference leads to, where some nodes of its symbol are linked and the others scheduled.
+pub enum Target<'t, R, N> {
+    /// The finished values of a scheduled node.
+    Record(&'t R),
+    /// A node that computes its values on demand.
+    Linked(&'t N),
+}
+
+impl<R, N> Clone for Target<'_, R, N> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<R, N> Copy for Target<'_, R, N> {}
 
 /// What a contribution may be sent to: a reference, or any number of them.
 pub trait Targets {
@@ -82,5 +99,51 @@ impl<R: Copy> Collected<R> {
     ) -> Vec<T> {
         let contributions = self.0.get(&target.identity()).into_iter().flatten();
         contributions.filter_map(|&(node, index)| offers(node)[index].clone()).collect()
+    }
+}
+
+/// Values on their way to collections, each with the identity of its target.
+pub type Sent<'t, T> = Gathered<'t, (usize, &'t T)>;
+
+/// Sends what `offer` gives to each of `targets`. Without a target, it is not computed.
+#[inline]
+pub fn send<'t, T>(
+    cx: &Context<'t>,
+    targets: &(impl Targets + ?Sized),
+    offer: impl FnOnce() -> Option<T>,
+    keep: impl FnOnce(T) -> &'t T,
+) -> Sent<'t, T> {
+    let mut identities = Vec::new();
+    targets.add_to(&mut identities);
+    let value = if identities.is_empty() { None } else { offer().map(keep) };
+    let Some(value) = value else { return Gathered::empty() };
+    let each = identities.into_iter().map(|target| Gathered::one(cx.alloc((target, value))));
+    each.fold(Gathered::empty(), |all, next| all.then(cx, next))
+}
+
+/// All that was sent to the collections of one name, sorted by target.
+pub struct Received<'t, T>(&'t [(usize, &'t T)]);
+
+impl<T> Clone for Received<'_, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Received<'_, T> {}
+
+impl<'t, T: Clone> Received<'t, T> {
+    /// Sorts `sent`. The values for one target keep their order.
+    pub fn new(cx: &Context<'t>, sent: Sent<'t, T>) -> Self {
+        let mut all = Vec::from_iter(sent.values());
+        all.sort_by_key(|&(target, _)| target);
+        Received(cx.slice(all))
+    }
+
+    /// The collection at `target`.
+    pub fn of(self, target: impl Identity) -> Vec<T> {
+        let target = target.identity();
+        let own = &self.0[self.0.partition_point(|entry| entry.0 < target)..];
+        own.iter().take_while(|entry| entry.0 == target).map(|entry| entry.1.clone()).collect()
     }
 }

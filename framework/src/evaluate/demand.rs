@@ -4,7 +4,12 @@
 //! grammars" (2007). The strongly connected components are found on the way, as in Tarjan (1972),
 //! so that each settles before anything outside it reads its values.
 
+mod kept;
+
 use std::cell::{Cell, RefCell};
+
+pub use kept::Progress;
+use rustc_hash::FxHashMap;
 
 use super::give_up;
 use crate::stack::Stack;
@@ -42,6 +47,13 @@ impl<T> Default for Memo<'_, T> {
 }
 
 impl<'t, T> Memo<'t, T> {
+    /// Gives it its final value, before anything has asked for that.
+    #[doc(hidden)]
+    pub fn settle(&self, value: &'t T) {
+        self.value.set(Some(value));
+        self.status.low.set(SETTLED);
+    }
+
     #[inline]
     fn settled(&self) -> Option<&'t T> {
         self.value.get().filter(|_| self.status.low.get() == SETTLED)
@@ -61,6 +73,8 @@ pub struct Demand<'t> {
     low: Cell<u32>,
     changed: Cell<bool>,
     provisional: RefCell<Vec<&'t Status>>,
+    /// For each kept instance that has met itself, how many breakers were active the last time.
+    rounds: RefCell<FxHashMap<usize, u32>>,
 }
 
 impl<'t> Demand<'t> {
@@ -73,6 +87,7 @@ impl<'t> Demand<'t> {
             low: Cell::new(SETTLED),
             changed: Cell::new(false),
             provisional: RefCell::default(),
+            rounds: RefCell::default(),
         }
     }
 

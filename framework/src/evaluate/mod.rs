@@ -12,6 +12,10 @@ use std::hash::Hash;
 use std::panic::resume_unwind;
 
 pub use collected::{Collected, Identity, Targets, identities};
+#[doc(hidden)]
+pub use collected::{Received, Sent, Target, send};
+#[doc(hidden)]
+pub use demand::Progress;
 pub use demand::{Demand, Memo};
 pub use gathered::Gathered;
 use rustc_hash::FxHashMap;

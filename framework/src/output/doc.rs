@@ -1,12 +1,10 @@
 //! The document type, and the operations that need no context.
 
-use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign};
 
 use bumpalo::Bump;
 
-use super::Layout;
 use super::code::{self, Content, Node};
 
 /// Up to so many bytes, a copy of a document is about as small as a node for it and a mention.
@@ -125,11 +123,6 @@ impl<'t> Doc<'t> {
             Body::Large(node) => node.may_break,
         }
     }
-
-    /// Lays it out in lines of `width` characters, where its breaks allow.
-    pub fn layout(self, width: u32) -> Layout<'t> {
-        Layout::new(self, width)
-    }
 }
 
 /// Room on the stack for the mentions of two documents.
@@ -199,17 +192,5 @@ impl Sum for Doc<'_> {
             children.extend(child);
         }
         Doc::new(bump, &code, &children)
-    }
-}
-
-impl fmt::Display for Doc<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.layout(100).fmt(f)
-    }
-}
-
-impl fmt::Debug for Doc<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.to_string().fmt(f)
     }
 }

@@ -20,12 +20,27 @@ pub struct Layout<'t> {
     max_indent: u32,
 }
 
-impl<'t> Layout<'t> {
-    pub(super) fn new(doc: Doc<'t>, width: u32) -> Self {
+impl<'t> Doc<'t> {
+    /// Lays it out in lines of `width` characters, where its breaks allow.
+    pub fn layout(self, width: u32) -> Layout<'t> {
         // A document that cannot be put on one line has the width `UNBOUNDED`, and must not fit.
-        Layout { doc, width: width.min(code::UNBOUNDED - 1), max_indent: u32::MAX }
+        Layout { doc: self, width: width.min(code::UNBOUNDED - 1), max_indent: u32::MAX }
     }
+}
 
+impl fmt::Display for Doc<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(&self.layout(100), f)
+    }
+}
+
+impl fmt::Debug for Doc<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.to_string(), f)
+    }
+}
+
+impl<'t> Layout<'t> {
     /// The same layout for what `change` makes of the document.
     pub(super) fn map(self, change: impl FnOnce(Doc<'t>) -> Doc<'t>) -> Self {
         Layout { doc: change(self.doc), ..self }

@@ -5,6 +5,9 @@
 //! values. The top gathers all targets with `constituents`, into an index. `Decl.uses` finds the
 //! index with `including`, looks itself up there, and asks each contributor for its offers through a
 //! reference. So a collection depends on all targets, but only on the values that it holds.
+//! Where that makes no difference, the form in `direct` takes the place of this one.
+
+mod direct;
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -22,13 +25,14 @@ use super::plain::{
 use super::rust::place_getter;
 use super::sought::Sought;
 use crate::tree::{ProductionId, SymbolId};
+use direct::DirectForm;
 
 /// The `+=` statements of each production, by the name of the collections that they add to.
 pub(super) type Contributions = IndexMap<String, IndexMap<ProductionId, Vec<Contribution>>>;
 
 /// One `+=` to a collection.
 pub(super) struct Contribution {
-    /// A slice of the targets' identities.
+    /// A reference, or an `Option` or a list of them.
     pub(super) targets: Expr,
     /// An `Option` of the value.
     pub(super) value: Expr,
@@ -42,7 +46,8 @@ pub(super) fn lower(
     draft: &mut Draft,
     includings: &mut Includings,
     gatherings: &mut Gatherings,
-) {
+) -> Vec<DirectForm> {
+    let mut direct_forms = Vec::new();
     for (name, declared) in known.declarations.collections.clone() {
         let Some(contributions) = contributions.get(&name) else {
             leave_empty(&declared, draft);
@@ -56,20 +61,25 @@ pub(super) fn lower(
             offers_name: format!("{name} offers"),
             index_name: format!("{name} contributors"),
             index_type: reference.wrapped("pf::evaluate::Collected<", ">", false),
+            name,
             declared,
             contributions,
             role,
         };
         let contributors: IndexSet<_> =
             contributions.keys().map(|&production| known.symbol_of(production)).collect();
-        for symbol in contributors {
+        for &symbol in &contributors {
             collection.add_contributor(known, draft, symbol);
         }
         collection.add_index(known, draft, gatherings);
         for &target in &collection.declared.targets {
             collection.compute(known, draft, includings, target);
         }
+        let (requests, contributors) =
+            ((&mut *includings, &mut *gatherings), contributors.into_iter());
+        direct_forms.push(collection.add_direct_form(known, draft, requests, contributors));
     }
+    direct_forms
 }
 
 fn leave_empty(declared: &CollectionDeclaration, draft: &mut Draft) {
@@ -84,6 +94,7 @@ fn leave_empty(declared: &CollectionDeclaration, draft: &mut Draft) {
 
 /// All collections of one name, and the attributes that are made up for them.
 struct Collection<'c> {
+    name: String,
     declared: CollectionDeclaration,
     contributions: &'c IndexMap<ProductionId, Vec<Contribution>>,
     /// What all contributors play.
@@ -128,7 +139,10 @@ impl Collection<'_> {
             let whom = if own.is_empty() {
                 vec![text("None", span)]
             } else {
-                let each = listed(own.iter().map(|it| it.targets.clone()).collect(), span);
+                let identities = |it: &Contribution| {
+                    around("pf::evaluate::identities(cx, &", it.targets.clone(), ")", span)
+                };
+                let each = listed(own.iter().map(identities).collect(), span);
                 let head = around("Some((Into::into(", vec![reference.clone()], "), ", span);
                 [head, around("cx.alloc([", each, "]).as_slice()))", span)].concat()
             };
@@ -168,26 +182,42 @@ impl Collection<'_> {
         includings: &mut Includings,
         target: AttributeId,
     ) {
+        let span = draft.grammar.attributes[target].span;
+        let index = (self.index_name.as_str(), &self.index_type);
+        for (production, mut value) in self.lookups(known, draft, includings, target, index) {
+            let offers = format!(", |node| node.{}())", place_getter(&self.offers_name));
+            value.push(text(offers, span));
+            value.push(Piece::Remote(Some(self.role), self.offers_name.clone()));
+            draft.define(production, Slot::Own(target), Value::Expr(value), span);
+        }
+    }
+
+    /// For each production that has `target`, the start of the call that looks its node up in the
+    /// top's attribute of the given name and type.
+    fn lookups(
+        &self,
+        known: &Known,
+        draft: &mut Draft,
+        includings: &mut Includings,
+        target: AttributeId,
+        (name, ty): (&str, &Type),
+    ) -> Vec<(ProductionId, Expr)> {
         let attribute = &draft.grammar.attributes[target];
         let (symbol, span, top) = (attribute.symbol, attribute.span, draft.grammar.top);
         let reference = Piece::Read(Slot::Own(draft.own_reference(&known.owners, symbol)), span);
-        let sought = Sought { owner: owner_of(top), attribute: Some(self.index_name.clone()) };
-        for production in draft.productions_of(symbol) {
+        let sought = Sought { owner: owner_of(top), attribute: Some(name.to_owned()) };
+        let lookups = draft.productions_of(symbol).into_iter().filter_map(|production| {
             let index = if symbol == top {
                 sought.slot_in(known, draft, production, NODE, span)
             } else {
-                let (scope, ty) = (Scope::new(production, NODE, None), self.index_type.clone());
-                includings.find(known, draft, scope, vec![sought.clone()], ty, span)
+                let scope = Scope::new(production, NODE, None);
+                includings.find(known, draft, scope, vec![sought.clone()], ty.clone(), span)
             };
-            let Some(index) = index else { continue };
-            let value = vec![
-                Piece::Read(index, span),
-                text(".of(", span),
-                reference.clone(),
-                text(format!(", |node| node.{}())", place_getter(&self.offers_name)), span),
-                Piece::Remote(Some(self.role), self.offers_name.clone()),
-            ];
-            draft.define(production, Slot::Own(target), Value::Expr(value), span);
-        }
+            Some((
+                production,
+                vec![Piece::Read(index?, span), text(".of(", span), reference.clone()],
+            ))
+        });
+        lookups.collect()
     }
 }

@@ -3,9 +3,10 @@
 //! These are the induced dependencies of Kastens, "Ordered attributed grammars" (1980), kept only
 //! between an inherited and a synthesized attribute, since no other order constrains the visits.
 
+use std::collections::BTreeMap;
+
 use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
-
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxBuildHasher;
@@ -20,6 +21,13 @@ pub(crate) type Order = IndexSet<(AttributeId, AttributeId)>;
 
 /// Slots of one production that depend on each other.
 pub(crate) type Knot = (ProductionId, Vec<Slot>);
+
+/// Whether a production imposes orders only on its own symbol, or on its children's too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Direction {
+    Up,
+    Both,
+}
 
 /// The induced orders, among the slots that a filter lets through.
 pub(crate) struct Orders<'a> {
@@ -70,44 +78,70 @@ impl<'a> Orders<'a> {
 
     /// Draws all consequences, or finds a cycle.
     pub(crate) fn saturate(&mut self) -> Result<(), Knot> {
+        self.impose_chains();
+        while let Some(production) = self.pending.pop() {
+            self.induce(production, Direction::Both)?;
+        }
+        Ok(())
+    }
+
+    /// Draws the consequences that productions have for their own symbols, and finds every
+    /// production that these give a cycle. [`Orders::saturate`] can go on from there.
+    pub(crate) fn saturate_upwards(&mut self) -> Vec<Knot> {
+        self.impose_chains();
+        let mut knots = BTreeMap::new();
+        while let Some(production) = self.pending.pop() {
+            knots.extend(self.induce(production, Direction::Up).err());
+        }
+        self.pending.extend(self.grammar.productions().map(|(id, _)| id));
+        knots.into_iter().collect()
+    }
+
+    fn impose_chains(&mut self) {
         for symbol in self.grammar.symbols.indices() {
             if self.orders[symbol].is_empty() {
                 self.impose(symbol, self.threaded_chains(symbol));
             }
         }
-        while let Some(production) = self.pending.pop() {
-            let rule = &self.grammar.rules[production];
-            let (slots, graph) = self.graph(production, rule);
-            let Ok(sorted) = toposort(&graph, None) else {
-                let is_knot =
-                    |part: &Vec<NodeIndex>| part.len() > 1 || graph.contains_edge(part[0], part[0]);
-                let knots = kosaraju_scc(&graph).into_iter().filter(is_knot).flatten();
-                return Err((production, knots.map(|node| slots[node.index()]).collect()));
-            };
-            let mut later = vec![FixedBitSet::with_capacity(slots.len()); slots.len()];
-            for node in sorted.into_iter().rev() {
-                let mut reached = std::mem::take(&mut later[node.index()]);
-                for next in graph.neighbors(node) {
-                    reached.insert(next.index());
-                    reached.union_with(&later[next.index()]);
-                }
-                later[node.index()] = reached;
+    }
+
+    /// Imposes the orders that the paths through `production` imply.
+    fn induce(&mut self, production: ProductionId, direction: Direction) -> Result<(), Knot> {
+        let rule = &self.grammar.rules[production];
+        let (slots, graph) = self.graph(production, rule);
+        let Ok(sorted) = toposort(&graph, None) else {
+            let is_knot =
+                |part: &Vec<NodeIndex>| part.len() > 1 || graph.contains_edge(part[0], part[0]);
+            let knots = kosaraju_scc(&graph).into_iter().filter(is_knot).flatten();
+            return Err((production, knots.map(|node| slots[node.index()]).collect()));
+        };
+        // For each slot, all that must come after it.
+        let mut later = vec![FixedBitSet::with_capacity(slots.len()); slots.len()];
+        for node in sorted.into_iter().rev() {
+            let mut reached = std::mem::take(&mut later[node.index()]);
+            for next in graph.neighbors(node) {
+                reached.insert(next.index());
+                reached.union_with(&later[next.index()]);
             }
-            for (child, symbol) in nodes(rule) {
-                let indices = self.attributes[symbol]
-                    .iter()
-                    .filter_map(|&id| Some((id, slots.get_index_of(&slot(child, id))?)));
-                let indices = Vec::from_iter(indices);
-                let is_inherited = |id: AttributeId| self.grammar.attributes[id].is_inherited;
-                let mut pairs = Vec::new();
-                for &(first, from) in &indices {
-                    let after = indices.iter().filter(|&&(second, to)| {
-                        is_inherited(first) != is_inherited(second) && later[from].contains(to)
-                    });
-                    pairs.extend(after.map(|&(second, _)| (first, second)));
-                }
-                self.impose(symbol, pairs);
+            later[node.index()] = reached;
+        }
+        for (child, symbol) in nodes(rule) {
+            if child.is_some() && direction == Direction::Up {
+                break;
             }
+            let indices = self.attributes[symbol]
+                .iter()
+                .filter_map(|&id| Some((id, slots.get_index_of(&slot(child, id))?)));
+            let indices = Vec::from_iter(indices);
+            let is_inherited = |id: AttributeId| self.grammar.attributes[id].is_inherited;
+            let mut pairs = Vec::new();
+            for &(first, from) in &indices {
+                let after = indices.iter().filter(|&&(second, to)| {
+                    is_inherited(first) != is_inherited(second) && later[from].contains(to)
+                });
+                pairs.extend(after.map(|&(second, _)| (first, second)));
+            }
+            self.impose(symbol, pairs);
         }
         Ok(())
     }

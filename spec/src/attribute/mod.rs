@@ -120,10 +120,17 @@ fn run(spec: &Spec, tree: &TreeGrammar, diagnostics: &mut Diagnostics) -> Option
 
     // A collection is reduced to remote access, so it comes before that.
     let Requests { chains, mut includings, mut gatherings, contributions } = requests;
-    collections::lower(&contributions, &mut known, &mut draft, &mut includings, &mut gatherings);
+    let direct_forms = collections::lower(
+        &contributions,
+        &mut known,
+        &mut draft,
+        &mut includings,
+        &mut gatherings,
+    );
     gatherings.lower(&known, &mut draft);
     includings.lower(&known, &mut draft);
     chains.lower(&known.frames, &mut draft);
+    direct_forms.into_iter().for_each(|form| form.adopt_if_sound(&mut draft));
     publish::publish_nodes(&known.owners, &mut draft);
     let culprit = |span| known.library.culprit(span);
     blame.pass_on(std::mem::take(&mut draft.diagnostics), culprit, diagnostics);

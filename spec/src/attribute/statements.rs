@@ -333,8 +333,7 @@ impl Compiler<'_, '_> {
                 return self.draft.diagnostics.push(known.no_such_attribute(referent, attribute));
             }
         }
-        let targets =
-            around("pf::evaluate::identities(cx, &", targets.into_place(), ")", owner.span());
+        let targets = targets.into_place();
         let condition = instance.statement.condition.as_ref();
         // With a path, these cannot be taken for a child or a local of the same name.
         let mut code = guarded(condition, "Option::Some(Into::into(Clone::clone(&(", value, "))))");

@@ -1,29 +1,52 @@
 //! Visit sequences: when each value is computed, and how it gets to where it is needed.
 //!
+//! A *visit* is a call on a node: some inherited attributes go in, and some synthesized ones come
+//! out. Take a list in which each item shows its share of the sum:
+//!
+//! ```text
+//! List ::= Item*     Item.total = sum(Item.size)
+//! Item ::= Word      self.size = Word.len()     self.share = self.size / self.total
+//! ```
+//!
+//! In `List`, `total` needs `size`; in `Item`, `share` needs `total`. No single call can do both, so
+//! `Item` gets two visits, `() -> (size)` and `(total) -> (share)`, and saves `size` between them.
+//! `List` makes the first on all items, computes `total`, and makes the second.
+//!
+//! One order must suit every tree. Values for which a production has none form a *knot*, and are
+//! evaluated on demand instead.
+//!
 //! | step | does |
 //! | --- | --- |
 //! | `phases`, `gate` | find the values of the later phase, and make them wait for all checks |
+//! | `search` | repeats the next three until no knot is left |
 //! | `demand` | finds what must be evaluated on demand, with all that it needs |
-//! | `partition` | splits each symbol's other attributes into visits |
+//! | `islands`, `pruning` | confine that to the parts of the tree that need it |
+//! | `partition` | splits each symbol's other attributes into visits, or finds knots |
 //! | `sequence` | orders each production's computations and visits to children |
 //! | `passing` | decides what is an argument, and what is saved from one visit to the next |
 
 mod demand;
 mod gate;
 mod inspection;
+mod islands;
+mod item;
+mod on_demand;
 mod partition;
 mod passing;
 mod phases;
+mod pruning;
+mod search;
 mod sequence;
 mod show;
 
 use index_vec::IndexVec;
 
-pub use demand::OnDemand;
+pub use on_demand::OnDemand;
 pub use show::show;
 
 use crate::Diagnostics;
-use crate::attribute::{self, AttributeGrammar, AttributeId, ChildId, Slot, Value};
+use crate::attribute::interface::Interface;
+use crate::attribute::{self, AttributeGrammar, AttributeId, AttributeKind, ChildId, Slot, Value};
 use crate::model::Spec;
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 
@@ -42,9 +65,10 @@ pub enum Strategy {
 /// A planned evaluator.
 #[derive(Debug)]
 pub struct Evaluation {
-    /// The attributes and their computations.
+    /// The attributes and their computations. A symbol that is evaluated in several ways has
+    /// further forms here, which come after the top.
     pub grammar: AttributeGrammar,
-    /// What is evaluated on demand. None of it needs anything that is scheduled.
+    /// What is evaluated on demand. It needs nothing scheduled but what its island is given.
     pub on_demand: OnDemand,
     /// The visits to a node of each symbol; none if there is nothing to do in or below it.
     pub visits: IndexVec<SymbolId, Vec<Visit>>,
@@ -107,6 +131,30 @@ impl Evaluation {
         }
         slot
     }
+
+    /// The number of the value that `slot` has in common with the whole tree, if it has one.
+    ///
+    /// Such a value is neither passed nor stored in nodes: the evaluator holds it once.
+    #[doc(hidden)]
+    pub fn uniform(&self, slot: Slot) -> Option<usize> {
+        let attribute = &self.grammar.attributes[slot.attribute()?];
+        match attribute.kind {
+            AttributeKind::Including { uniform } if attribute.ty.is_copy => {
+                uniform.filter(|_| !attribute.ty.is_void())
+            }
+            _ => None,
+        }
+    }
+
+    /// The [uniform](Evaluation::uniform) value that `production` supplies in `slot`, and from where.
+    #[doc(hidden)]
+    pub fn supplied(&self, production: ProductionId, slot: Slot) -> Option<(usize, Slot)> {
+        let number = self.uniform(slot)?;
+        match self.grammar.rules[production].computations.get(&slot)?.value {
+            Value::Copy(source) if self.uniform(source) != Some(number) => Some((number, source)),
+            _ => None,
+        }
+    }
 }
 
 /// Checks the attributes and plans their evaluation.
@@ -122,39 +170,11 @@ pub fn plan(
     if diagnostics.error_count() > errors {
         return None;
     }
-    let gated = |grammar: AttributeGrammar| match &later {
-        Some(later) => gate::with_gate(&grammar, later),
-        None => grammar,
-    };
     if strategy == Strategy::Inspected {
         inspection::add_records(&mut grammar, tree);
     }
-    let all_scheduled =
-        (strategy != Strategy::OnDemand).then(|| demand::with_eager_references(&grammar)).flatten();
-    let all_scheduled = all_scheduled.map(gated).and_then(|grammar| {
-        let on_demand = OnDemand::default();
-        let visits = partition::partition(&grammar, &on_demand).ok()?;
-        Some((grammar, on_demand, visits))
-    });
-    let (grammar, on_demand, visits) = all_scheduled.unwrap_or_else(|| {
-        let mut on_demand = OnDemand::new(&grammar, strategy);
-        let whole = gated(grammar.clone());
-        loop {
-            match partition::partition(&whole, &on_demand) {
-                Ok(visits) => break (whole, on_demand, visits),
-                Err((production, mut slots)) => {
-                    // The gate's own values stay scheduled. They have no cycle among themselves.
-                    slots.retain(|&slot| match slot {
-                        Slot::Local(id) => id < grammar.rules[production].locals.next_idx(),
-                        Slot::Own(id) | Slot::Child(_, id) => id < grammar.attributes.next_idx(),
-                    });
-                    assert!(!slots.is_empty(), "the phases alone cannot be ordered");
-                    on_demand.add(&grammar, slots.into_iter().map(|slot| (production, slot)))
-                }
-            }
-        }
-    });
-    let mut evaluation = Evaluation { grammar, on_demand, visits, sequences: IndexVec::new() };
+    let interface = Interface::of(&grammar, &spec.helpers);
+    let mut evaluation = search::search(&grammar, later.as_ref(), interface.as_ref(), strategy);
     let productions = evaluation.grammar.rules.indices();
     evaluation.sequences =
         productions.map(|production| sequence::sequences(&evaluation, production)).collect();

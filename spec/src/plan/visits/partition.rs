@@ -11,24 +11,29 @@ use crate::attribute::graph::{Knot, Order, Orders};
 use crate::attribute::{AttributeGrammar, AttributeId, AttributeKind, Slot};
 use crate::tree::SymbolId;
 
-/// The visits to each symbol, or values that could not be ordered.
+/// The visits to each symbol, or the values that could not be ordered.
 pub(super) fn partition(
     grammar: &AttributeGrammar,
     on_demand: &OnDemand,
-) -> Result<IndexVec<SymbolId, Vec<Visit>>, Knot> {
+) -> Result<IndexVec<SymbolId, Vec<Visit>>, Vec<Knot>> {
     let is_scheduled = |production, slot: Slot| {
         let is_cycle_value =
             |id: AttributeId| matches!(grammar.attributes[id].kind, AttributeKind::CycleValue);
         !on_demand.contains(production, slot) && !slot.attribute().is_some_and(is_cycle_value)
     };
     let mut orders = Orders::new(grammar, &is_scheduled);
-    orders.saturate()?;
+    // Looking upwards alone finds a knot in the production that closes it, not in one below.
+    let knots = orders.saturate_upwards();
+    if !knots.is_empty() {
+        return Err(knots);
+    }
+    orders.saturate().map_err(|knot| vec![knot])?;
     let mut all: IndexVec<SymbolId, Vec<Visit>> =
         grammar.symbols.iter().map(|_| Vec::new()).collect();
     for symbol in with_work(grammar, on_demand, &orders) {
         let visits = latest_visits(grammar, &orders.attributes[symbol], &orders.orders[symbol]);
         orders.impose(symbol, total_order(&visits));
-        orders.saturate()?;
+        orders.saturate().map_err(|knot| vec![knot])?;
         all[symbol] = visits;
     }
     Ok(all)

@@ -117,7 +117,13 @@ fn used(evaluation: &Evaluation, production: ProductionId, visit: usize) -> Inde
                 computation if matches!(computation.value, Value::Reference) => {
                     slots.extend(&computation.after)
                 }
-                computation if matches!(computation.value, Value::Copy(_)) => {}
+                computation if matches!(computation.value, Value::Copy(_)) => {
+                    slots.extend(evaluation.supplied(production, slot).map(|(_, source)| source))
+                }
+                // A shore asks its linked node, which is the local that it waits for.
+                computation if evaluation.on_demand.is_shore(rule.symbol) => {
+                    slots.extend(computation.needs())
+                }
                 computation => slots.extend(computation.uses().map(|(slot, _)| slot)),
             },
             Step::Visit(id, time) => {
@@ -147,7 +153,9 @@ fn used(evaluation: &Evaluation, production: ProductionId, visit: usize) -> Inde
     }
     let originals = slots.into_iter().map(|slot| evaluation.original(production, slot));
     let held = originals.filter(|&slot| {
-        !evaluation.on_demand.contains(production, slot) && !grammar.type_of(rule, slot).is_void()
+        !evaluation.on_demand.contains(production, slot)
+            && !grammar.type_of(rule, slot).is_void()
+            && evaluation.uniform(slot).is_none()
     });
     variables.extend(held.map(Variable::Value));
     variables

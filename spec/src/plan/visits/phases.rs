@@ -8,28 +8,12 @@
 use pleach_framework::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::item::Item;
 use crate::Diagnostics;
 use crate::attribute::{
-    AttributeGrammar, AttributeId, AttributeKind, ChildSource, LATER_MARK, LocalId, Piece, Slot,
-    Value,
+    AttributeGrammar, AttributeId, AttributeKind, ChildSource, LATER_MARK, Piece, Slot, Value,
 };
 use crate::tree::{Count, ProductionId};
-
-/// An attribute or a local, whichever production computes or reads it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Item {
-    Attribute(AttributeId),
-    Local(ProductionId, LocalId),
-}
-
-impl Item {
-    fn of(production: ProductionId, slot: Slot) -> Self {
-        match slot {
-            Slot::Own(attribute) | Slot::Child(_, attribute) => Item::Attribute(attribute),
-            Slot::Local(local) => Item::Local(production, local),
-        }
-    }
-}
 
 /// The values that are computed only if the input has no errors.
 pub(super) struct LaterPhase {
@@ -65,6 +49,10 @@ impl LaterPhase {
 
     pub(super) fn has(&self, production: ProductionId, slot: Slot) -> bool {
         self.items.contains(&Item::of(production, slot))
+    }
+
+    pub(super) fn has_attribute(&self, id: AttributeId) -> bool {
+        self.items.contains(&Item::Attribute(id))
     }
 }
 
