@@ -4,6 +4,8 @@
 //! tables make that one match.
 
 pub use super::key::{Head, Key};
+#[doc(hidden)]
+pub use super::keywords::bucket;
 pub use super::keywords::{KeywordTable, Keywords, slot};
 pub use super::window::{Shape, Simple};
 use super::{Cursor, END, Lexeme, STRAY, Terminal};

@@ -54,10 +54,17 @@ impl Head {
         Head(Key(self.0 as u128).to_ascii_lowercase().0 as u64)
     }
 
+    /// One of many hash functions, chosen by `seed`. The high bits are the best.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub const fn hash(self, seed: u64) -> u64 {
+        self.0.wrapping_mul(seed)
+    }
+
     /// Its slot among `slots`, a power of two above one, under the hash function that `seed` chooses.
     #[inline(always)]
     pub const fn slot(self, seed: u64, slots: usize) -> usize {
-        (self.0.wrapping_mul(seed) >> (64 - slots.trailing_zeros())) as usize
+        (self.hash(seed) >> (64 - slots.trailing_zeros())) as usize
     }
 }
 

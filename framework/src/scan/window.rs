@@ -6,7 +6,7 @@
 //! that may be wrong is left to the automaton.
 
 use super::direct::{Keywords, UNSURE};
-use super::key::Head;
+use super::key::{Head, Key};
 use super::{Lexeme, Terminal};
 use crate::Span;
 
@@ -76,7 +76,7 @@ impl Shape {
     /// Writes the tokens from `at` on to `out` while they are simple, and says how many there are.
     #[inline(always)]
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
-    fn scan(
+    fn scan<const HAS_MANY_KEYWORDS: bool>(
         &self,
         bytes: &[u8],
         at: &mut usize,
@@ -104,7 +104,11 @@ impl Shape {
                 let (guess, doubts) = self.guesses[usize::from(window[start])];
                 let first = window[start..].first_chunk().copied().unwrap_or_default();
                 let head = Head::cut(first, end.wrapping_sub(start));
-                let terminal = keywords.get_by_head(head, guess);
+                let mut terminal = keywords.get_by_head::<HAS_MANY_KEYWORDS>(head, guess);
+                // Among many keywords the long ones are too common to end a window for.
+                if HAS_MANY_KEYWORDS && terminal == UNSURE && guess != UNSURE {
+                    terminal = keywords.get(Key::within(bytes, base + start, base + end), guess);
+                }
                 if terminal == UNSURE || self.followers[usize::from(window[end])] & doubts != 0 {
                     (base, count) = (base + start, count + found);
                     break 'windows;
@@ -163,13 +167,19 @@ mod x86 {
         at: &mut usize,
         out: &mut [Lexeme],
     ) -> usize {
+        let scan = if shape.keywords.are_many() { scan_wide::<true> } else { scan_wide::<false> };
         // SAFETY: the processor has the features that the function is compiled for.
-        if is_supported() { unsafe { scan_wide(shape, bytes, at, out) } } else { 0 }
+        if is_supported() { unsafe { scan(shape, bytes, at, out) } } else { 0 }
     }
 
     #[target_feature(enable = "avx2,bmi1,bmi2")]
-    fn scan_wide(shape: &Shape, bytes: &[u8], at: &mut usize, out: &mut [Lexeme]) -> usize {
-        shape.scan(bytes, at, out, |window, sets| masks(window, sets))
+    fn scan_wide<const HAS_MANY_KEYWORDS: bool>(
+        shape: &Shape,
+        bytes: &[u8],
+        at: &mut usize,
+        out: &mut [Lexeme],
+    ) -> usize {
+        shape.scan::<HAS_MANY_KEYWORDS>(bytes, at, out, |window, sets| masks(window, sets))
     }
 
     /// For each set, a bit for each byte of the window that is in it.

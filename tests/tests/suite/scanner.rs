@@ -150,6 +150,28 @@ fn windows_agree_with_the_tables() {
     assert_agreement(spec, &(0..500).map(|_| line()).collect::<Vec<String>>());
 }
 
+/// So many keywords are found through displaced slots, and the long ones within a window.
+#[test]
+fn hundreds_of_keywords_agree_with_the_tables() {
+    let rng = &mut Rng::with_seed(seeds::one(3));
+    let word =
+        |rng: &mut Rng| String::from_iter((0..rng.usize(1..19)).map(|_| rng.char('a'..='c')));
+    let mut keywords = Vec::from_iter((0..400).map(|_| word(rng)));
+    keywords.sort();
+    keywords.dedup();
+    let literals = Vec::from_iter(keywords.iter().map(|word| format!("'{word}'i"))).join(" | ");
+    let spec = format!(
+        "token Name = /[a-zA-Z]+/; token Bits = /a'[01]*'/; skip / +/; Start : word=({literals} | ';') ;"
+    );
+    let mut piece = || {
+        let keyword = rng.choice(&keywords).unwrap().clone();
+        let word = [keyword.to_uppercase(), keyword[1..].to_owned(), keyword, word(rng)];
+        rng.choice(word).unwrap() + [" ", " ", " ", ";", "'1'"][rng.usize(..5)]
+    };
+    let lines = (0..50).map(|_| String::from_iter((0..60).map(|_| piece())));
+    assert_agreement(&spec, &Vec::from_iter(lines));
+}
+
 /// A scanner that is quadratic, or that recurses, never gets through these.
 #[test]
 fn extreme_texts_take_linear_time_and_constant_stack() {
