@@ -17,7 +17,7 @@ use heck::ToSnakeCase;
 use indexmap::IndexSet;
 use pleach_framework::parse::Table;
 use pleach_spec::bnf::{Bnf, Element};
-use pleach_spec::plan::lr::Packed;
+use pleach_spec::plan::lr::{Packed, PackedMoves};
 use pleach_spec::tree::Count;
 use pleach_spec::{BottomUp, Language};
 
@@ -52,6 +52,9 @@ pub(crate) fn generate(
     stacks.write_conversions(&mut out, supplied);
     let packed = Packed::new(bnf, &engine.tables);
     table::write(&Table { has_token_source, ..packed.table() }, &mut out);
+    if fused.is_none() {
+        table::write_moves(PackedMoves::new(&engine.tables, &packed.table()).moves(), &mut out);
+    }
     out.finish("parser.rs")
 }
 
@@ -114,13 +117,15 @@ fn write_run(spec: &Language, has_own_loop: bool, out: &mut Writer) {
     out.line("let mut tokens = scanner::Scanner::new(text);");
     out.line("let mut builder = Builder::new(arenas, text, &tokens);");
     let has_token_source = spec.lexicon.token_source.is_some();
+    let driver = "pf::parse::Driver::new(&TABLE, MOVES, start, text)";
     let attempt = if has_token_source {
         out.line("let mut tokens = pf::parse::Recorded::new(&mut tokens);");
-        "tokens.attempt(&TABLE, start, text, &mut builder)"
+        out.line(format!("let driver = {driver};"));
+        "tokens.attempt(driver, &mut builder)"
     } else if has_own_loop {
         "attempt(start, source, &mut tokens, &mut builder)"
     } else {
-        out.line("let mut driver = pf::parse::Driver::new(&TABLE, start, text);");
+        out.line(format!("let mut driver = {driver};"));
         out.line("while driver.take(tokens.batch(source), &mut builder) {}");
         "driver.finish(&mut tokens)"
     };

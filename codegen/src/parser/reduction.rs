@@ -82,6 +82,13 @@ impl<'a, 'b> Reduction<'a, 'b> {
                 let element = self.value(element, &ty.element, None);
                 let lists = self.stacks.field(&ty.element, Count::Many);
                 pushes.push(format!("builder.{lists}.open.top().push_back({element});"));
+            } else if let Build::List(parts) = build
+                && let [element] = &parts[..]
+                && self.count(element) == Count::One
+            {
+                let element = self.value(element, &ty.element, None);
+                let lists = self.stacks.field(&ty.element, Count::Many);
+                pushes.push(format!("builder.{lists}.begin({element});"));
             } else if (self.count(build), ty.count) == (Count::Optional, Count::One) {
                 let member = self.value(build, &ty.element, None);
                 let member = format!("{member}.expect(\"a missing member is invented\")");

@@ -1,6 +1,6 @@
 //! Writes a parser's tables as Rust data.
 
-use pleach_framework::parse::Table;
+use pleach_framework::parse::{Moves, Table};
 
 use crate::numbers;
 use crate::writer::Writer;
@@ -28,4 +28,12 @@ pub(super) fn write(table: &Table<'_>, out: &mut Writer) {
     }
     out.line(format!("names: {:?},", table.names));
     out.line(format!("has_token_source: {},", table.has_token_source)).close("};");
+}
+
+/// Writes `moves` as the static `MOVES`.
+pub(super) fn write_moves(moves: Moves<'_>, out: &mut Writer) {
+    out.blank().open("static MOVES: pf::parse::Moves<'static> = pf::parse::Moves {");
+    numbers::write(out, "records: &", moves.records, ",");
+    numbers::write(out, "gotos: &", moves.gotos, ",");
+    out.close("};");
 }

@@ -4,8 +4,11 @@
 //! and no step that it can spare. At a conflict, or a member of an unordered group, it lends the
 //! stack to a machine, and takes it back once a single reading is left.
 
+use super::chains::{self, Chains};
 use super::machine::{Machine, Status};
-use super::{Action, Builder, Ended, Frame, Outcome, Phrase, Production, State, Table};
+use super::{
+    Action, Builder, Ended, Frame, Move, Moves, Outcome, Phrase, Production, State, Table,
+};
 use crate::Span;
 use crate::scan::{Lexeme, Tokens};
 
@@ -15,10 +18,14 @@ const SPARE_FRAMES: usize = 32;
 /// A parser that takes correct text at full speed, and gives up at the first syntax error.
 pub struct Driver<'a> {
     table: &'a Table<'a>,
+    moves: Moves<'a>,
     /// The first `height` are the stack, and the others are spare. While readings are
     /// followed side by side, the machine has them.
     frames: Vec<Frame>,
+    /// For each frame, where the gotos of its state start.
+    first_gotos: Vec<u32>,
     height: usize,
+    chains: Box<Chains>,
     machine: Machine<'a>,
     status: Status,
 }
@@ -31,10 +38,14 @@ enum Stop {
 
 impl<'a> Driver<'a> {
     /// A parser of `text` in the state `start`.
-    pub fn new(table: &'a Table<'a>, start: State, text: &'a str) -> Self {
-        let frames = vec![Frame::bottom(start); SPARE_FRAMES];
+    pub fn new(table: &'a Table<'a>, moves: Moves<'a>, start: State, text: &'a str) -> Self {
+        let (frames, first_gotos) = (vec![Frame::bottom(start)], Vec::new());
         let machine = Machine::new(table, start, text);
-        Driver { table, frames, height: 1, machine, status: Status::Hungry }
+        let (chains, status) = (Chains::new(), Status::Hungry);
+        let mut driver =
+            Driver { table, moves, frames, first_gotos, height: 0, chains, machine, status };
+        driver.adopt_frames(0);
+        driver
     }
 
     /// Takes `tokens`, and says whether it wants more.
@@ -102,10 +113,17 @@ impl<'a> Driver<'a> {
         tokens: &mut &[Lexeme],
         builder: &mut dyn Builder,
     ) -> Option<Stop> {
-        let (table, frames, mut height) = (self.table, &mut self.frames[..], self.height);
-        let (mut state, mut rest) = (frames[height - 1].state, *tokens);
+        let (frames, mut height, mut rest) = (&mut self.frames[..], self.height, *tokens);
+        let first_gotos = &mut self.first_gotos[..frames.len()];
+        let (actions, gotos) = (self.table.actions.cells.as_chunks().0, self.moves.gotos);
+        let (records, states) =
+            (self.moves.records.as_chunks().0, self.table.actions.rows.len() / 2);
+        let mut top = Move(&records[frames[height - 1].state as usize]);
         let stop = 'tokens: loop {
             let [token, later @ ..] = rest else { break None };
+            if token.terminal >= self.table.terminals {
+                break Some(Stop::NeedsMachine);
+            }
             loop {
                 // The token waits above the stack. So the start of any phrase, even an empty one,
                 // is that of the frame at its first place.
@@ -113,31 +131,49 @@ impl<'a> Driver<'a> {
                     break 'tokens Some(Stop::StackIsFull);
                 };
                 above.span = token.span;
-                let id = match table.action(state, token.terminal) {
-                    Action::Shift(next) => {
-                        (above.state, state) = (next, next);
-                        height += 1;
-                        break;
+                let mut reduction = top;
+                if let Some(&[owner, code]) =
+                    actions.get(top.first_action() + token.terminal as usize)
+                    && owner == token.terminal
+                {
+                    match Action::decode(code) {
+                        Action::Shift(state) => {
+                            top = Move(&records[state as usize]);
+                            (above.state, first_gotos[height]) = (state, top.first_goto());
+                            height += 1;
+                            break;
+                        }
+                        Action::Reduce(id) => reduction = Move(&records[states + id as usize]),
+                        _ => break 'tokens Some(Stop::NeedsMachine),
                     }
-                    Action::Reduce(id) => id,
-                    _ => break 'tokens Some(Stop::NeedsMachine),
-                };
-                let production = table.production(id);
-                if production.is(Production::UNORDERED) {
+                }
+                if reduction.needs_machine() {
                     break 'tokens Some(Stop::NeedsMachine);
                 }
-                let first = height - production.length as usize;
+                // A token source must hear of each rule in a chain.
+                if !TELLS && reduction.is_chain() {
+                    let (below, lhs) = (frames[height - 2].state, reduction.lhs());
+                    let follow = || chains::follow(self.table, below, lhs, token.terminal);
+                    let state =
+                        self.chains.end(first_gotos[height - 2] + lhs, token.terminal, follow);
+                    top = Move(&records[state as usize]);
+                    (frames[height - 1].state, first_gotos[height - 1]) = (state, top.first_goto());
+                    continue;
+                }
+                let first = height - reduction.length();
+                let state = gotos[first_gotos[first - 1] as usize + reduction.lhs() as usize];
+                top = Move(&records[state as usize]);
                 let (start, end) = (frames[first].span.start, frames[height - 1].span.end);
                 let span = Span::new(start, end.max(start));
-                state = table.goto(frames[first - 1].state, production.lhs);
-                if !production.is(Production::PASSES) {
+                if !reduction.is(Production::PASSES) {
                     let phrase = Phrase { frames: &frames[first..height], next: token.span.start };
-                    builder.end(&Ended { production: id, span, phrase });
+                    builder.end(&Ended { production: reduction.production(), span, phrase });
                 }
-                if TELLS && production.is(Production::NAMED) {
-                    self.machine.finished.push((production.lhs, span));
+                if TELLS && reduction.is(Production::NAMED) {
+                    self.machine.finished.push((reduction.lhs(), span));
                 }
                 (frames[first].state, frames[first].span.end) = (state, end);
+                first_gotos[first] = top.first_goto();
                 height = first + 1;
             }
             rest = later;
@@ -146,9 +182,21 @@ impl<'a> Driver<'a> {
         stop
     }
 
+    /// Goes on with `frames` as the whole stack, of which so many are as it last had them.
+    #[cold]
+    fn adopt_frames(&mut self, untouched: usize) {
+        let records = self.moves.records.as_chunks().0;
+        let first_goto = |frame: &Frame| Move(&records[frame.state as usize]).first_goto();
+        self.first_gotos.truncate(untouched);
+        self.first_gotos.extend(self.frames[untouched..].iter().map(first_goto));
+        self.height = self.frames.len();
+        self.add_spare_frames();
+    }
+
     #[cold]
     fn add_spare_frames(&mut self) {
         self.frames.resize(self.height + SPARE_FRAMES, Frame::bottom(0));
+        self.first_gotos.resize(self.frames.len(), 0);
     }
 
     /// Has the machine take `token`, or finish taking it.
@@ -161,9 +209,9 @@ impl<'a> Driver<'a> {
         }
         self.status = self.machine.feed(token, builder);
         if !self.machine.is_forked() {
+            let untouched = self.machine.untouched;
             self.machine.swap_stack(&mut self.frames);
-            self.height = self.frames.len();
-            self.add_spare_frames();
+            self.adopt_frames(untouched);
         }
     }
 }

@@ -25,6 +25,8 @@ pub(super) struct Machine<'a> {
     stack: Vec<Frame>,
     /// The state of the top frame.
     state: State,
+    /// How many frames at the bottom have stayed as they were when the stack was swapped in.
+    pub(super) untouched: usize,
     /// The readings that have grown from the stack, while there is more than one.
     fork: Option<Config>,
     graph: Graph<'a>,
@@ -43,6 +45,7 @@ impl<'a> Machine<'a> {
             text,
             stack: vec![Frame::bottom(start)],
             state: start,
+            untouched: 0,
             fork: None,
             graph: Graph::new(table),
             forest: Forest::default(),
@@ -94,6 +97,7 @@ impl<'a> Machine<'a> {
     pub(super) fn swap_stack(&mut self, stack: &mut Vec<Frame>) {
         std::mem::swap(&mut self.stack, stack);
         self.state = self.stack[self.stack.len() - 1].state;
+        self.untouched = self.stack.len();
     }
 
     /// The token of the text that the last one closes, if there is one and no reading is in doubt.
@@ -133,6 +137,7 @@ impl<'a> Machine<'a> {
         let end = self.stack[self.stack.len() - 1].span.end;
         let state = self.table.goto(self.stack[first - 1].state, production.lhs);
         self.stack.truncate(first);
+        self.untouched = self.untouched.min(first);
         self.push(state, Span::new(start, end));
     }
 

@@ -6,6 +6,7 @@
 //! each reduction, and nothing but the builder knows the types of the tree.
 
 mod ambiguity;
+mod chains;
 mod driver;
 mod escape;
 mod forest;
@@ -14,6 +15,7 @@ mod graph;
 mod lookahead;
 mod machine;
 mod message;
+mod moves;
 mod phrase;
 mod recorded;
 mod recovery;
@@ -29,6 +31,8 @@ mod vocabulary;
 pub use driver::Driver;
 pub use fused::Fused;
 pub use message::expected;
+#[doc(hidden)]
+pub use moves::{Move, Moves};
 #[doc(hidden)]
 pub use phrase::Ended;
 pub use phrase::{Builder, Frame, Phrase};

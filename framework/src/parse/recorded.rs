@@ -31,15 +31,12 @@ impl<'a> Recorded<'a> {
         Recorded { tokens, records: Vec::new(), unusual: Vec::new(), last_end: 0, told: 0 }
     }
 
-    /// As [`attempt`](super::attempt).
+    /// Has `driver` parse them, unless they have a syntax error.
     pub fn attempt(
         &mut self,
-        table: &Table<'_>,
-        start: State,
-        text: &str,
+        mut driver: Driver<'_>,
         builder: &mut dyn Builder,
     ) -> Option<Outcome> {
-        let mut driver = Driver::new(table, start, text);
         driver.take_and_tell(self, builder);
         driver.finish(self)
     }

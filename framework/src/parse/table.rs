@@ -33,7 +33,7 @@ impl Action {
     }
 
     #[inline]
-    const fn decode(code: u32) -> Self {
+    pub(super) const fn decode(code: u32) -> Self {
         match code & 3 {
             1 => Action::Shift(code >> 2),
             2 => Action::Reduce(code >> 2),

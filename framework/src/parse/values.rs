@@ -74,6 +74,16 @@ impl<T> Lists<T> {
         self.spare.0.pop().unwrap_or_default()
     }
 
+    /// Opens a list with `first` as its only element.
+    #[doc(hidden)]
+    #[inline]
+    pub fn begin(&mut self, first: T) {
+        // To move a list just after a change would stall the processor.
+        let list = self.empty();
+        self.open.push(list);
+        self.open.top().push_back(first);
+    }
+
     /// Yields the elements of `list`, all of which must be taken, and keeps its memory.
     #[inline]
     pub fn drain(&mut self, list: List<T>) -> impl ExactSizeIterator<Item = T> {

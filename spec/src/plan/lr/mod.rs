@@ -9,7 +9,7 @@
 //! | `refine` | more copies, where merging alone would get the grammar refused |
 //! | `conflicts` | a report on the rest, unless GLR follows them |
 //! | `contextual` | the actions of a name for the keywords that may be one |
-//! | `pack` | the arrays that a parser reads |
+//! | `pack`, `moves` | the arrays that a parser reads |
 
 mod actions;
 mod ambiguity;
@@ -21,6 +21,7 @@ mod cores;
 mod derivation;
 mod grammar;
 mod loops;
+mod moves;
 mod pack;
 mod refine;
 mod remarks;
@@ -42,6 +43,8 @@ use crate::plan::vocabulary::Keyword;
 use actions::Conflict;
 use automaton::Automaton;
 use grammar::{Grammar, Shortest};
+#[doc(hidden)]
+pub use moves::PackedMoves;
 pub use pack::Packed;
 pub(crate) use remarks::Remarks;
 

@@ -28,13 +28,13 @@ pub struct Packed {
 }
 
 #[derive(Debug, Default)]
-struct Matrix {
-    rows: Vec<u32>,
-    cells: Vec<u32>,
+pub(super) struct Matrix {
+    pub(super) rows: Vec<u32>,
+    pub(super) cells: Vec<u32>,
 }
 
 /// The value of a row's unlisted columns, and the other columns in order with their values.
-type Row = (u32, Vec<(u32, u32)>);
+pub(super) type Row = (u32, Vec<(u32, u32)>);
 
 impl Packed {
     /// Packs the `tables` of `bnf`.
@@ -153,7 +153,7 @@ impl Matrix {
     /// Lays each row, the fullest first, at the first place where it fits.
     ///
     /// Different rows never start at one cell, so that a cell's column tells whose it is.
-    fn new(rows: &[Row]) -> Self {
+    pub(super) fn new(rows: &[Row]) -> Self {
         /// Where the rows without cells start: past all others.
         const NOWHERE: u32 = 1 << 30;
         let mut order: Vec<usize> = (0..rows.len()).collect();

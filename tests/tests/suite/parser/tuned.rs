@@ -6,7 +6,7 @@ use fastrand::Rng;
 use pleach_framework::parse::{self, Builder, Driver, Ended, Phrase, Recorded, Table};
 use pleach_framework::scan::{Lexeme, Tokens};
 use pleach_framework::{Diagnostic, Span};
-use pleach_spec::plan::lr::Packed;
+use pleach_spec::plan::lr::{Packed, PackedMoves};
 use pleach_spec::{BottomUp, Diagnostics, Engine, Language, Sources, read};
 use pleach_tests::seeds;
 
@@ -53,7 +53,8 @@ fn check_batches(engine: &BottomUp, table: &Table<'_>, text: &str, rng: &mut Rng
     let expected =
         parse::attempt(table, 0, text, &mut *engine.scanner.refined_tokens(text), &mut plain);
     let mut tokens = engine.scanner.refined_tokens(text);
-    let mut driver = Driver::new(table, 0, text);
+    let moves = PackedMoves::new(&engine.tables, table);
+    let mut driver = Driver::new(table, moves.moves(), 0, text);
     let mut batch = || Vec::from_iter((0..rng.usize(1..5)).map(|_| tokens.next()));
     while driver.take(&batch(), &mut tuned) {}
     let actual = driver.finish(&mut *tokens);
@@ -74,7 +75,9 @@ fn check_token_source(engine: &BottomUp, table: &Table<'_>, text: &str) {
     let expected = parse::recover(table, 0, text, &mut plain_source, &mut plain);
     let (mut source, mut tuned) = (listener(), Log::default());
     let mut recorded = Recorded::new(&mut source);
-    let actual = recorded.attempt(table, 0, text, &mut tuned).unwrap_or_else(|| {
+    let moves = PackedMoves::new(&engine.tables, table);
+    let driver = Driver::new(table, moves.moves(), 0, text);
+    let actual = recorded.attempt(driver, &mut tuned).unwrap_or_else(|| {
         tuned = Log::default();
         recorded.recover(table, 0, text, &mut tuned)
     });
@@ -96,7 +99,8 @@ fn check(text: &str, inputs: &[String], rng: &mut Rng) -> usize {
     let packed = Packed::new(&engine.bnf, &engine.tables);
     let is_sentence = |input: &&String| {
         // A gap may be too long for the short form in which a token is recorded.
-        let mut gap = || " ".repeat([0, 0, 1, 1023, 1024][rng.usize(..5)]);
+        let mut gap =
+            || " ".repeat(if rng.u8(..8) == 0 { rng.usize(1023..=1024) } else { rng.usize(..2) });
         let input = String::from_iter(input.chars().map(|letter| format!("{}{letter}", gap())));
         check_token_source(engine, &packed.table(), &input);
         check_batches(engine, &packed.table(), &input, rng)
@@ -115,6 +119,26 @@ fn random_grammars_with_and_without_conflicts() {
         all += inputs.len();
     }
     assert!(sentences >= 50 && all - sentences >= 50, "{sentences} of {all}");
+}
+
+/// It has enough combinations of a place and a next token for some to meet in the loop's memory.
+#[test]
+fn chains_of_productions_that_build_nothing() {
+    let signs = Vec::from_iter("+-*/%&|^<>=!?:.,".chars());
+    let mut grammar = String::new();
+    for (level, sign) in signs.iter().enumerate() {
+        let next = level + 1;
+        writeln!(grammar, "E{level} : @@B{level} E{level} '{sign}' E{next} | E{next} ;").unwrap();
+    }
+    let classes = String::from_iter((0..=signs.len()).map(|level| format!(" E{level}")));
+    writeln!(grammar, "E{} : 'a' | '(' E0 ')' ; map Expr ={classes};", signs.len()).unwrap();
+    let mut rng = Rng::with_seed(seeds::one(2));
+    let mut sum = |terms| {
+        let mut sign = || signs[rng.usize(..signs.len())];
+        String::from_iter((0..terms).map(|_| format!("a{}(a{}a){}", sign(), sign(), sign())))
+    };
+    let inputs = [sum(150) + "a", sum(5), sum(5) + ")"];
+    assert_eq!(check(&grammar, &inputs, &mut rng), 1);
 }
 
 #[test]
