@@ -50,12 +50,10 @@ fn write_front(
     supplied: Option<&mut Supplied>,
 ) {
     let kind = if lexicon.token_source.is_some() { "Hooked" } else { "Batched" };
-    let (inner, value) = match extras.refines() {
-        true => (
-            format!("pf::scan::Refined<'t, pf::scan::{kind}<'t>>"),
-            "pf::scan::Refined::new(tokens)",
-        ),
-        false => (format!("pf::scan::{kind}<'t>"), "tokens"),
+    let (inner, value) = if extras.refines() {
+        (format!("pf::scan::Refined<'t, pf::scan::{kind}<'t>>"), "pf::scan::Refined::new(tokens)")
+    } else {
+        (format!("pf::scan::{kind}<'t>"), "tokens")
     };
     out.line("use super::*;").blank();
     let supplied = supplied.zip(lexicon.token_source.as_ref());

@@ -74,25 +74,14 @@ pub fn accept{suffix}(source: &pf::Source) -> std::result::Result<Actions<'_>, s
     }
     out.blank().open("impl<'t> Actions<'t> {");
     for (index, (function, branches)) in script.functions.iter().enumerate() {
-        out.blank().line(format!("/// Runs the actions of {}.", in_comment(&function.rule.text)));
-        out.text(if index < start_count { "pub fn " } else { "fn " });
-        out.text_for(&names[index], function.rule.span).text("(&mut self");
-        if let Some(parameters) = &function.parameters {
-            out.text(", ").code(parameters);
-        }
-        out.text(")");
-        if let Some(result) = &function.result {
-            out.text(" -> ").code(result);
-        }
-        out.text_for(" {", function.rule.span).open("");
+        write_signature(function, &names[index], index < start_count, out);
         let mut declared = Declared::new();
         let parameters = words(function.parameters.as_ref().map_or("", Code::text));
-        declared.extend(
-            parameters
-                .windows(2)
-                .filter(|pair| pair[1] == ":")
-                .map(|pair| (pair[0].to_owned(), true)),
-        );
+        for pair in parameters.windows(2) {
+            if let [name, ":"] = *pair {
+                declared.insert(name.to_owned(), true);
+            }
+        }
         Body { names, out, declared, rule: &function.rule }.choice(branches, true);
         out.close("}");
     }
@@ -245,4 +234,19 @@ impl Body<'_> {
             }
         }
     }
+}
+
+/// Opens the method `name` of a rule. Only that of a start is public.
+fn write_signature(function: &Function, name: &str, is_start: bool, out: &mut Writer) {
+    out.blank().line(format!("/// Runs the actions of {}.", in_comment(&function.rule.text)));
+    out.text(if is_start { "pub fn " } else { "fn " });
+    out.text_for(name, function.rule.span).text("(&mut self");
+    if let Some(parameters) = &function.parameters {
+        out.text(", ").code(parameters);
+    }
+    out.text(")");
+    if let Some(result) = &function.result {
+        out.text(" -> ").code(result);
+    }
+    out.text_for(" {", function.rule.span).open("");
 }

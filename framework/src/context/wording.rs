@@ -154,9 +154,10 @@ fn matches<'a>(pattern: &'a str, text: &'a str) -> Option<Vec<(&'a str, &'a str)
     let mut found = Vec::new();
     for (index, (name, after)) in holes.iter().enumerate() {
         let value;
-        (value, rest) = match index + 1 == holes.len() {
-            true => (rest.strip_suffix(after)?, ""),
-            false => rest.split_once(after)?,
+        (value, rest) = if index + 1 == holes.len() {
+            (rest.strip_suffix(after)?, "")
+        } else {
+            rest.split_once(after)?
         };
         found.push((*name, value));
     }

@@ -27,7 +27,8 @@ pub fn equivalent_types<K: Copy + Eq + Hash>(
         partition.split(block, |_, ty| components[&ty].len());
     }
     let mut has_changed = true;
-    while std::mem::take(&mut has_changed) {
+    while has_changed {
+        has_changed = false;
         for block in 0..partition.blocks.len() {
             let count = components[&partition.blocks[block][0]].len();
             has_changed |= (0..count).any(|place| {

@@ -187,9 +187,10 @@ impl<'j> Job<'j> {
                 .retain(|it| it.severity != Severity::Note || it.span != Span::at(0));
         }
         let has_output = self.wants_output && input.is_named;
-        translation.outcome = match has_output {
-            true => outcome,
-            false => Outcome { diagnostics: outcome.diagnostics, ..Outcome::default() },
+        translation.outcome = if has_output {
+            outcome
+        } else {
+            Outcome { diagnostics: outcome.diagnostics, ..Outcome::default() }
         };
         translation.output_name =
             (has_output && !has_errors).then(|| format!("{}.out", input.name));

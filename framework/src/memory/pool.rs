@@ -133,9 +133,10 @@ mod tests {
             wide.push((pool.alloc(number), number));
             let length = if rng.u8(..) == 0 { 20_000 } else { rng.u32(..20) };
             // A filter hides the length, so the list has to move as it grows.
-            let kept = match rng.bool() {
-                true => pool.alloc_extend(0..length),
-                false => pool.alloc_extend((0..length).filter(|_| *pool.alloc(true))),
+            let kept = if rng.bool() {
+                pool.alloc_extend(0..length)
+            } else {
+                pool.alloc_extend((0..length).filter(|_| *pool.alloc(true)))
             };
             lists.push((kept, length));
         }

@@ -184,9 +184,10 @@ pub fn report_rival_members<'t, R: Copy + 't>(
 fn report<R>(cx: &Context<'_>, span: Span, message: String, meanings: &[Binding<R>]) {
     let mut report = cx.error(span, message).code("name");
     for meaning in meanings {
-        report = match meaning.span.is_empty() {
-            true => report.note("one definition is predefined"),
-            false => report.label(meaning.span, "one definition"),
+        report = if meaning.span.is_empty() {
+            report.note("one definition is predefined")
+        } else {
+            report.label(meaning.span, "one definition")
         };
     }
 }

@@ -132,9 +132,10 @@ impl<'t, D: Copy, Beneath> Table<'t, D, Beneath> {
     /// The latest definition of `name` up to `point` that is deeper than `floor`.
     #[inline(always)]
     pub fn find(&self, point: Link<'t, D>, name: SymbolId, floor: u32) -> Link<'t, D> {
-        let found = match same(point, self.end.get()) {
-            true => self.slot(name).get(),
-            false => self.find_elsewhere(point, name, floor),
+        let found = if same(point, self.end.get()) {
+            self.slot(name).get()
+        } else {
+            self.find_elsewhere(point, name, floor)
         };
         found.filter(|node| floor == 0 || node.depth > floor)
     }

@@ -2,6 +2,16 @@
 //!
 //! A recogniser runs ahead of the parser that builds the tree. It never forgets a configuration,
 //! so it knows exactly which tokens were viable, and a repair may change tokens that it has taken.
+//!
+//! ```text
+//! x = 1; y = (2 + 3; z = 4;
+//!        ^         ^ the recogniser refuses `;`
+//!        the machine has built up to here, at most `BEHIND` tokens back
+//! ```
+//!
+//! `search` finds that inserting `)` lets the rest parse. Where it finds nothing within its budget,
+//! `escape` skips tokens and closes phrases, which always works. Only then does the machine get the
+//! tokens, so it never has to undo a node, and the tree is that of a correct text.
 
 #[cfg(feature = "lsp")]
 mod editing;
@@ -16,7 +26,7 @@ use super::machine::{Machine, Status};
 use super::message::{Change, Wording, expected};
 use super::report::Refusal;
 use super::search::{CONFIRMING, Edit, Repair, Site, search};
-use super::vocabulary::{NEAR_FRAMES, Vocabulary};
+use super::vocabulary::{NEAR_FRAMES, Plausibility, Vocabulary};
 use super::{Builder, Outcome, State, Table, spelling};
 use crate::scan::{END, Lexeme, STRAY, Terminal, Tokens};
 use crate::{Diagnostic, Span};
@@ -104,14 +114,9 @@ impl<'a> Recovery<'a> {
     ) -> Self {
         let vocabulary = Vocabulary::new(table);
         let names = vocabulary.names();
-        // Punctuation is more often forgotten than a word, and a word than a name or a number.
         let mut insertable: Vec<Terminal> = (1..table.terminals).collect();
-        insertable.sort_by_key(|&terminal| match names[terminal as usize].strip_prefix('`') {
-            // Where such a keyword would do as a name, the name is inserted.
-            _ if vocabulary.is_contextual(terminal) => 4,
-            Some(literal) if literal.starts_with([';', ',', ')', ']', '}']) => 0,
-            Some(literal) => 1 + u8::from(literal.starts_with(char::is_alphabetic)),
-            None => 3,
+        insertable.sort_by_key(|&terminal| {
+            Plausibility::of(names[terminal as usize], vocabulary.is_contextual(terminal))
         });
         let mut graph = Graph::new(table);
         Recovery {
@@ -274,7 +279,8 @@ impl<'a> Recovery<'a> {
         let reach = if self.table.has_token_source { AHEAD_OF_SOURCE } else { AHEAD };
         let taken = self.behind.iter().map(|(_, token)| token.terminal);
         let input: Vec<_> = taken.chain(self.input.terminals(reach)).collect();
-        let configs: Vec<_> = self.behind.iter().map(|it| it.0).chain([self.config]).collect();
+        let configs: Vec<_> =
+            self.behind.iter().map(|&(config, _)| config).chain([self.config]).collect();
         let text = |token: Lexeme| self.wording.text.get(token.span.range());
         let refused = text(self.input.peek(0));
         let is_doubled = self.behind.back().is_some_and(|&(_, last)| text(last) == refused);
@@ -315,7 +321,9 @@ impl<'a> Recovery<'a> {
                 let before = kept.unwrap_or_else(|| self.input.peek(0));
                 changes.push(self.change(edits, before));
             }
-            kept.into_iter().for_each(|kept| self.force(kept));
+            if let Some(kept) = kept {
+                self.force(kept);
+            }
         }
         changes
     }
@@ -323,8 +331,11 @@ impl<'a> Recovery<'a> {
     /// Makes some insertions and deletions, which the token `before` follows.
     fn change(&mut self, edits: &[(Edit, Lexeme)], before: Lexeme) -> Change {
         let after = self.built_up_to.unwrap_or(edits[0].1.span.start);
-        let deleted =
-            edits.iter().filter(|(edit, _)| *edit == Edit::Delete).map(|it| it.1).collect();
+        let deleted = edits
+            .iter()
+            .filter(|(edit, _)| *edit == Edit::Delete)
+            .map(|&(_, token)| token)
+            .collect();
         let mut change =
             Change { inserted: Vec::new(), deleted, openers: Vec::new(), after, before };
         let place = Span::at(change.deleted_span().map_or(after, |deleted| deleted.start));

@@ -1,5 +1,17 @@
 //! The search for the cheapest repair of a syntax error.
 //!
+//! Take `f(a b);`, which is refused at `b`. Inserting or deleting a token costs 1, and keeping one
+//! is free. The search goes by rounds of equal cost, and each *trial* is a parser after some edits:
+//!
+//! ```text
+//! insert `,`    keep `b` `)` `;`     three tokens in a row parse: a repair
+//! delete `b`    keep `)` `;` …       a repair too
+//! insert `)`    cannot keep `b`      no repair yet; the next round edits it further
+//! ```
+//!
+//! Each repair then parses on, and the one that gets furthest wins. Two trials that reach the same
+//! stack at the same token have the same future, so only the first is kept.
+//!
 //! It is CPCT+ (Diekmann and Tratt, "Don't panic! Better, fewer, syntax errors for LR parsers",
 //! ECOOP 2020), bounded by steps instead of time. If parsing soon fails again after the cheapest
 //! repair, it also tries slightly dearer ones at the same place, and one edit among the tokens
@@ -67,6 +79,7 @@ struct Search<'a, 'g> {
     /// The work at which to stop.
     limit: u64,
     trials: Vec<Trial>,
+    /// The configuration, the next token and the number of kept tokens of each trial.
     seen: FxHashSet<(Config, usize, usize)>,
     /// The best repair, and the token at which parsing fails after it.
     best: Option<(Repair, usize)>,
@@ -98,6 +111,7 @@ impl Search<'_, '_> {
         let at = self.error_at();
         let config = self.site.configs[at];
         self.trials.push(Trial { config, at, kept: 0, has_moved_on: false, origin: None });
+        // The trials of the round before, each of which this round edits once more.
         let mut cheaper = 0..1;
         let mut cheapest = None;
         for cost in 1.. {
@@ -110,9 +124,11 @@ impl Search<'_, '_> {
                 self.edit_earlier(cost);
             }
             cheaper = cheaper.end..self.trials.len();
-            cheapest = cheapest.or(self.best.as_ref().map(|_| cost));
-            if self.is_done() || cheaper.is_empty() || cheapest.is_some_and(|it| cost >= it + SLACK)
-            {
+            if self.best.is_some() {
+                cheapest.get_or_insert(cost);
+            }
+            let is_dear_enough = cheapest.is_some_and(|cheapest| cost >= cheapest + SLACK);
+            if self.is_done() || cheaper.is_empty() || is_dear_enough {
                 break;
             }
         }

@@ -219,3 +219,29 @@ pub(super) fn without_article(description: &str) -> &str {
     let bare = ["a ", "an ", "the "].iter().find_map(|article| description.strip_prefix(article));
     bare.unwrap_or(description)
 }
+
+/// How likely a terminal is to have been forgotten, the likeliest first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Plausibility {
+    /// What ends or separates phrases.
+    Closer,
+    OtherSign,
+    Keyword,
+    /// A name, a number or the like.
+    Token,
+    /// Where such a keyword would do as a name, the name is inserted.
+    ContextualKeyword,
+}
+
+impl Plausibility {
+    /// That of the terminal that messages call `name`.
+    pub(super) fn of(name: &str, is_contextual: bool) -> Self {
+        match name.strip_prefix('`') {
+            _ if is_contextual => Plausibility::ContextualKeyword,
+            Some(text) if text.starts_with([';', ',', ')', ']', '}']) => Plausibility::Closer,
+            Some(text) if text.starts_with(char::is_alphabetic) => Plausibility::Keyword,
+            Some(_) => Plausibility::OtherSign,
+            None => Plausibility::Token,
+        }
+    }
+}

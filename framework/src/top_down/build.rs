@@ -61,25 +61,43 @@ const NONE: u32 = u32::MAX;
 
 /// The first and the last cell of a linked list, so that joining takes constant time.
 #[derive(Clone, Copy)]
-struct List(u32, u32);
+struct List {
+    first: u32,
+    last: u32,
+}
 
-const EMPTY: List = List(NONE, NONE);
+/// Text that has begun, and becomes a node at its end if it is to be kept.
+struct Stretch {
+    start: u32,
+    /// The first of the values that have been made inside it.
+    first: usize,
+    /// The production of its node, and whether that holds its text rather than other nodes.
+    node: Option<(u32, bool)>,
+}
+
+const EMPTY: List = List { first: NONE, last: NONE };
 
 #[derive(Default)]
-struct Cells(Vec<(Value, u32)>);
+struct Cells(Vec<Cell>);
+
+struct Cell {
+    value: Value,
+    /// The cell after it in its list, or `NONE`.
+    next: u32,
+}
 
 impl Cells {
     fn one(&mut self, span: Span, number: u32) -> List {
         let cell = self.0.len() as u32;
-        self.0.push((Value { span, number }, NONE));
-        List(cell, cell)
+        self.0.push(Cell { value: Value { span, number }, next: NONE });
+        List { first: cell, last: cell }
     }
 
     fn join(&mut self, lists: impl Iterator<Item = List>) -> List {
-        lists.filter(|list| list.0 != NONE).fold(EMPTY, |front, back| {
-            let Some(last) = self.0.get_mut(front.1 as usize) else { return back };
-            last.1 = back.0;
-            List(front.0, back.1)
+        lists.filter(|list| list.first != NONE).fold(EMPTY, |front, back| {
+            let Some(last) = self.0.get_mut(front.last as usize) else { return back };
+            last.next = back.first;
+            List { first: front.first, last: back.last }
         })
     }
 }
@@ -95,8 +113,8 @@ impl<'a> Fields<'a> {
     /// The elements of a field.
     pub fn all(self, field: usize) -> impl Iterator<Item = Value> + 'a {
         let cell = move |index: u32| self.cells.0.get(index as usize);
-        std::iter::successors(cell(self.lists[field].0), move |last| cell(last.1))
-            .map(|cell| cell.0)
+        std::iter::successors(cell(self.lists[field].first), move |last| cell(last.next))
+            .map(|cell| cell.value)
     }
 
     /// The element of a field that has at most one.
@@ -106,7 +124,7 @@ impl<'a> Fields<'a> {
 
     /// The element of a field that has exactly one.
     pub fn one(self, field: usize) -> Value {
-        self.cells.0[self.lists[field].0 as usize].0
+        self.cells.0[self.lists[field].first as usize].value
     }
 }
 
@@ -185,7 +203,7 @@ impl Derivation {
         let mut cells = Cells::default();
         let (mut values, mut made) = (Vec::<List>::new(), Vec::<List>::new());
         let mut phrases = Vec::<Phrase>::new();
-        let mut open = Vec::<(u32, usize, Option<(u32, bool)>)>::new();
+        let mut open = Vec::<Stretch>::new();
         let mut token = 0;
         for &event in &self.events {
             let here = Phrase { value: values.len(), token };
@@ -230,14 +248,16 @@ impl Derivation {
                     values.append(&mut made);
                     phrases.truncate(first + 1);
                 }
-                Event::Open(at) => open.push((at, values.len(), None)),
+                Event::Open(start) => open.push(Stretch { start, first: values.len(), node: None }),
                 Event::Keep(production, is_leaf) => {
                     if let Some(innermost) = open.last_mut() {
-                        innermost.2 = Some((production, is_leaf));
+                        innermost.node = Some((production, is_leaf));
                     }
                 }
                 Event::Close(end) => {
-                    if let Some((start, first, Some((production, is_leaf)))) = open.pop() {
+                    if let Some(Stretch { start, first, node: Some((production, is_leaf)) }) =
+                        open.pop()
+                    {
                         let span = Span::new(start, end);
                         let children = cells.join(values.drain(first..));
                         let lists = &[if is_leaf { cells.one(span, NONE) } else { children }];

@@ -52,7 +52,10 @@ impl Ownership {
         };
         for item in tokens.split_inclusive(ends_item) {
             let after = |keywords: &[&str]| {
-                let is_keyword = |token: &TokenTree| matches!(token, TokenTree::Ident(word) if keywords.iter().any(|it| word == it));
+                let is_keyword = |token: &TokenTree| match token {
+                    TokenTree::Ident(word) => keywords.iter().any(|it| word == it),
+                    _ => false,
+                };
                 let at = item.iter().position(is_keyword)?;
                 Some((at, item.get(at + 1)?.to_string()))
             };

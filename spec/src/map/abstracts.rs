@@ -75,7 +75,8 @@ impl Stated {
             self.make_list(id, &mut grammar.names);
         } else if let Some(child) = shape.outline.chain().filter(|&child| child != own_kind) {
             self.coercions.add(child, id, own_kind);
-        } else if let ([], [(_, literal)]) = (&shape.outline.children[..], &shape.outline.literals[..])
+        } else if shape.outline.children.is_empty()
+            && let [(_, literal)] = &shape.outline.literals[..]
             // Only where an abstract rule without literals is parsed, rather than left to
             // computations, is it certain to be meant for the concrete forms that it fits.
             && grammar.spec.mapping.parse_bare_rules

@@ -84,7 +84,9 @@ impl Matcher<'_, '_> {
             } else if let Kind::Node(_) = child.kind {
                 links.push(Link { slot, child: 0, wraps: Vec::new(), list: Some(list) });
                 each_leaf(&self.grammar.forms[form].body.parts, &mut |leaf, held, _| {
-                    if let (Leaf::Rule(rule), true) = (leaf, held == Some(slot)) {
+                    if held == Some(slot)
+                        && let Leaf::Rule(rule) = leaf
+                    {
                         inner.insert(*rule);
                     }
                 });

@@ -154,8 +154,9 @@ fn interface(grammar: &Grammar, names: &Names) -> Interface {
     for (ty, name) in names.types.iter().enumerate() {
         let has_it = |it: &Primitive| {
             it.signature.results.contains(&ty)
-                || it.signature.parameters.iter().any(|it| it.0 == ty)
+                || it.signature.parameters.iter().any(|&(own, _)| own == ty)
         };
+        // A type belongs to the token source if a terminal has it, and else to the actions.
         let trait_members = if terminals.iter().any(|&it| has_it(&grammar.terminals[it])) {
             &mut tokens
         } else if called.iter().any(|&it| has_it(&grammar.actions[it]))
@@ -168,35 +169,12 @@ fn interface(grammar: &Grammar, names: &Names) -> Interface {
         let is_shared = names.non_locals.keys().any(|&it| grammar.variables[it].ty == ty);
         let bounds = if is_shared { "Clone + Default" } else { "Clone" };
         let comment = format!("The type {}.", in_comment(&grammar.types[ty].name.text));
-        trait_members.extend(
-            name.as_ref().map(|name| Member { comment, text: format!("type {name}: {bounds};") }),
-        );
-    }
-    for terminal in terminals {
-        let Primitive { name, signature, .. } = &grammar.terminals[terminal];
-        if !signature.results.is_empty() {
-            let results = names.results(&signature.results, "Self");
-            tokens.push(Member {
-                comment: format!(
-                    "The value of the current terminal, which is {}.",
-                    in_comment(&name.text)
-                ),
-                text: format!("fn {}(&mut self) -> {results};", names.terminals[terminal]),
-            });
+        if let Some(name) = name {
+            trait_members.push(Member { comment, text: format!("type {name}: {bounds};") });
         }
     }
-    for action in called {
-        let Primitive { name, signature, .. } = &grammar.actions[action];
-        let (parameters, _) = names.parameters(signature, grammar, "Self");
-        let results = names.results(&signature.results, "Self");
-        actions.push(Member {
-            comment: format!("The action {}.", in_comment(&format!("<{name}>"))),
-            text: format!(
-                "fn {}(&mut self{parameters}) -> Result<{results}, Exception>;",
-                names.actions[action]
-            ),
-        });
-    }
+    tokens.extend(terminals.into_iter().filter_map(|it| value_method(grammar, names, it)));
+    actions.extend(called.into_iter().map(|it| action_method(grammar, names, it)));
     let terminal = |(it, variant): (&Primitive, &String)| Terminal {
         name: format!("{:?}", it.name.text),
         comment: in_comment(&it.name.text),
@@ -240,4 +218,27 @@ pub(super) fn write(grammar: &Grammar, out: &mut Writer) {
         rules::write(grammar, &names, rule, out);
     }
     out.close("}").close("}");
+}
+
+/// The token source's method for the value of `terminal`, if that has one.
+fn value_method(grammar: &Grammar, names: &Names, terminal: usize) -> Option<Member> {
+    let Primitive { name, signature, .. } = &grammar.terminals[terminal];
+    if signature.results.is_empty() {
+        return None;
+    }
+    let (method, results) = (&names.terminals[terminal], names.results(&signature.results, "Self"));
+    Some(Member {
+        comment: format!("The value of the current terminal, which is {}.", in_comment(&name.text)),
+        text: format!("fn {method}(&mut self) -> {results};"),
+    })
+}
+
+fn action_method(grammar: &Grammar, names: &Names, action: usize) -> Member {
+    let Primitive { name, signature, .. } = &grammar.actions[action];
+    let (parameters, _) = names.parameters(signature, grammar, "Self");
+    let (method, results) = (&names.actions[action], names.results(&signature.results, "Self"));
+    Member {
+        comment: format!("The action {}.", in_comment(&format!("<{name}>"))),
+        text: format!("fn {method}(&mut self{parameters}) -> Result<{results}, Exception>;"),
+    }
 }

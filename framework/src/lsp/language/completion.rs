@@ -77,9 +77,10 @@ pub(super) fn complete(session: &mut Session, editor: &Editor, parameters: &Valu
     for (rank, item) in items.iter_mut().enumerate() {
         item.sort_text = Some(format!("{rank:06}"));
     }
-    Ok(match is_incomplete {
-        true => encode(lsp::CompletionList { is_incomplete, items, ..Default::default() }),
-        false => encode(items),
+    Ok(if is_incomplete {
+        encode(lsp::CompletionList { is_incomplete, items, ..Default::default() })
+    } else {
+        encode(items)
     })
 }
 

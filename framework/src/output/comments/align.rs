@@ -7,11 +7,18 @@
 /// How many tokens a path may pass over before it is settled.
 const MOST_DIFFERENCES: usize = 100;
 
+/// How many tokens of each row lie behind.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    read: usize,
+    written: usize,
+}
+
 /// A way through both rows: one token passed over, and then as many pairs as there are.
 #[derive(Clone, Copy)]
 struct Path {
-    /// The places in the input and in the output after its last pair.
-    end: (usize, usize),
+    /// The place after its last pair.
+    end: Place,
     /// How many pairs lead up to there.
     pairs: usize,
     previous: Option<usize>,
@@ -19,27 +26,30 @@ struct Path {
 
 /// The places of tokens that are the same in both, ascending in both.
 pub(super) fn pairs(input: &[&str], output: &[&str]) -> Vec<(usize, usize)> {
-    let (mut pairs, mut at) = (Vec::new(), (0, 0));
-    while at.0 < input.len() && at.1 < output.len() {
+    let mut pairs = Vec::new();
+    let mut at = Place::default();
+    while at.read < input.len() && at.written < output.len() {
         let (paths, best) = search(input, output, at);
-        let steps = std::iter::successors(Some(paths[best]), |path| Some(paths[path.previous?]));
-        for Path { end, pairs: count, .. } in Vec::from_iter(steps).into_iter().rev() {
-            pairs.extend((end.0 - count..end.0).zip(end.1 - count..));
+        let backwards = std::iter::successors(Some(paths[best]), |it| Some(paths[it.previous?]));
+        for Path { end, pairs: count, .. } in backwards.collect::<Vec<_>>().into_iter().rev() {
+            pairs.extend((1..=count).rev().map(|back| (end.read - back, end.written - back)));
         }
         at = paths[best].end;
     }
     pairs
 }
 
-/// All paths from `start` that were tried, and the place among them of the one that came furthest.
-fn search(input: &[&str], output: &[&str], start: (usize, usize)) -> (Vec<Path>, usize) {
-    let follow = |from: (usize, usize), previous| {
-        let rest = input.iter().skip(from.0).zip(output.iter().skip(from.1));
+/// All paths from `start` that were tried, and the index of the one that came furthest.
+fn search(input: &[&str], output: &[&str], start: Place) -> (Vec<Path>, usize) {
+    let follow = |from: Place, previous| {
+        let rest = input.iter().skip(from.read).zip(output.iter().skip(from.written));
         // A formatter may change the case of keywords.
         let pairs = rest.take_while(|(read, written)| read.eq_ignore_ascii_case(written)).count();
-        Path { end: (from.0 + pairs, from.1 + pairs), pairs, previous }
+        let end = Place { read: from.read + pairs, written: from.written + pairs };
+        Path { end, pairs, previous }
     };
-    let progress = |path: &Path| path.end.0.min(input.len()) + path.end.1.min(output.len());
+    let progress =
+        |path: &Path| path.end.read.min(input.len()) + path.end.written.min(output.len());
     let mut paths = vec![follow(start, None)];
     // The paths with the most differences. The n-th has passed over n tokens of the input.
     let mut front = 0..1;
@@ -47,20 +57,25 @@ fn search(input: &[&str], output: &[&str], start: (usize, usize)) -> (Vec<Path>,
         if paths[front.clone()].iter().any(|path| progress(path) == input.len() + output.len()) {
             break;
         }
-        for place in front.start..=front.end {
-            let dropped = (place > front.start).then(|| {
-                let (read, written) = paths[place - 1].end;
-                ((read + 1, written), place - 1)
-            });
-            let added = (place < front.end).then(|| {
-                let (read, written) = paths[place].end;
-                ((read, written + 1), place)
-            });
-            paths.extend(dropped.max(added).map(|(from, previous)| follow(from, Some(previous))));
+        // The next n-th is the n-th with a token of the output passed over, or the one before it
+        // with a token of the input passed over: whichever is further.
+        for index in front.start..=front.end {
+            let has_own = index < front.end;
+            let has_earlier = index > front.start;
+            let passes_output =
+                has_own && (!has_earlier || paths[index].end.read > paths[index - 1].end.read);
+            let previous = if passes_output { index } else { index - 1 };
+            let mut from = paths[previous].end;
+            if passes_output {
+                from.written += 1;
+            } else {
+                from.read += 1;
+            }
+            paths.push(follow(from, Some(previous)));
         }
         front = front.end..paths.len();
     }
-    let best = front.max_by_key(|&place| progress(&paths[place])).unwrap_or(0);
+    let best = front.max_by_key(|&index| progress(&paths[index])).unwrap_or(0);
     (paths, best)
 }
 

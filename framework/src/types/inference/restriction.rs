@@ -47,7 +47,8 @@ impl<'a, 't> Restriction<'a, 't> {
     /// Declared types may mention each other, so their variances rise until none changes.
     fn settle(&mut self) {
         let mut has_changed = true;
-        while std::mem::take(&mut has_changed) {
+        while has_changed {
+            has_changed = false;
             let mut next = 0;
             while let Some(&generic) = self.unsettled.get(next) {
                 next += 1;

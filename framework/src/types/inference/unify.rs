@@ -61,13 +61,12 @@ impl<'t> Unifier<'t> {
                 (_, Some(variable)) => self.bind(variable, found, equation.at),
                 _ if a.is_unknown() || b.is_unknown() => Ok(()),
                 _ if a.has_shape_of(b) => {
+                    // Types that share parts would take exponential time to compare as trees.
                     if compared.insert((a.0.id, b.0.id)) {
-                        let pairs = a.components().rev().zip(b.components().rev());
-                        pending.extend(
-                            pairs.map(|(a, b)| {
-                                (Side { ty: a, ..found }, Side { ty: b, ..expected })
-                            }),
-                        );
+                        // The last is pushed first, so that a clash is found from left to right.
+                        for (a, b) in a.components().rev().zip(b.components().rev()) {
+                            pending.push((Side { ty: a, ..found }, Side { ty: b, ..expected }));
+                        }
                     }
                     Ok(())
                 }

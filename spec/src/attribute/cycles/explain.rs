@@ -4,12 +4,25 @@ use petgraph::algo::astar;
 use petgraph::graph::NodeIndex;
 use pleach_framework::{Diagnostic, Span};
 
-use super::{Search, Shape, ShapeGraph};
-use crate::attribute::{AttributeKind, Slot, Value};
+use super::dependencies::{Shape, ShapeGraph, Witness};
+use crate::attribute::plain::{AttributeGrammar, AttributeKind, Slot, Value};
 use crate::tree::TreeGrammar;
 
 const MAX_STEPS: usize = 24;
 const MAX_TREE_LINES: usize = 24;
+
+/// The trees that the search has built.
+#[derive(Clone, Copy)]
+pub(super) struct Trees<'a> {
+    pub(super) grammar: &'a AttributeGrammar,
+    pub(super) witnesses: &'a [Witness],
+}
+
+impl Trees<'_> {
+    pub(super) fn graph(self, shape: &Shape) -> ShapeGraph {
+        ShapeGraph::new(self.grammar, self.witnesses, shape)
+    }
+}
 
 /// The computations on a cycle: each needs the next, and the last the first.
 pub(super) struct Cycle(Vec<Link>);
@@ -25,29 +38,23 @@ fn shortest_path(graph: &ShapeGraph, from: NodeIndex, to: NodeIndex) -> Option<V
 }
 
 impl Cycle {
-    pub(super) fn new(
-        search: &Search,
-        shape: &Shape,
-        graph: &ShapeGraph,
-        start: NodeIndex,
-    ) -> Self {
+    pub(super) fn new(trees: Trees, shape: &Shape, graph: &ShapeGraph, start: NodeIndex) -> Self {
         let ways =
             graph.graph.neighbors(start).filter_map(|next| shortest_path(graph, next, start));
         let path = [vec![start], ways.min_by_key(Vec::len).unwrap_or_default()].concat();
         let mut cycle = Cycle(Vec::new());
-        cycle.follow(search, shape, graph, &path);
+        cycle.follow(trees, shape, graph, &path);
         let first = (0..cycle.0.len()).min_by_key(|&index| cycle.0[index].span).unwrap_or(0);
         cycle.0.rotate_left(first);
         cycle
     }
 
     /// Adds the computations along `path`, from its end, descending into the subtrees on the way.
-    fn follow(&mut self, search: &Search, shape: &Shape, graph: &ShapeGraph, path: &[NodeIndex]) {
-        let grammar = search.grammar;
+    fn follow(&mut self, trees: Trees, shape: &Shape, graph: &ShapeGraph, path: &[NodeIndex]) {
+        let grammar = trees.grammar;
         let rule = &grammar.rules[shape.production];
         for pair in path.windows(2).rev() {
-            let (from, to) =
-                (graph.instances[pair[0].index()].0, graph.instances[pair[1].index()].0);
+            let (from, to) = (graph.slot(pair[0]), graph.slot(pair[1]));
             let witness =
                 graph.graph.find_edge(pair[0], pair[1]).and_then(|edge| graph.graph[edge]);
             if self.0.len() > MAX_STEPS {
@@ -56,12 +63,11 @@ impl Cycle {
             if let (Some(witness), Some(from), Some(to)) =
                 (witness, from.attribute(), to.attribute())
             {
-                let shape = &search.witnesses[witness].shape;
-                let below = search.graph(shape);
-                let ends =
-                    below.node((Slot::Own(from), None)).zip(below.node((Slot::Own(to), None)));
+                let shape = &trees.witnesses[witness].shape;
+                let below = trees.graph(shape);
+                let ends = below.own(from).zip(below.own(to));
                 let path = ends.and_then(|(from, to)| shortest_path(&below, from, to));
-                self.follow(search, shape, &below, &path.unwrap_or_default());
+                self.follow(trees, shape, &below, &path.unwrap_or_default());
             } else if let Some(computation) =
                 rule.computations.get(&to).filter(|_| from != to || path.len() == 2)
             {
@@ -91,12 +97,7 @@ impl Cycle {
         self.0.iter().map(|step| step.span)
     }
 
-    pub(super) fn diagnostic(
-        &self,
-        search: &Search,
-        shape: &Shape,
-        tree: &TreeGrammar,
-    ) -> Diagnostic {
+    pub(super) fn diagnostic(&self, trees: Trees, shape: &Shape, tree: &TreeGrammar) -> Diagnostic {
         let production = tree.productions.get(shape.production);
         let fallback = Link {
             name: "a chain".into(),
@@ -119,12 +120,12 @@ impl Cycle {
             };
         }
         diagnostic
-            .note(format!("this tree has the cycle:\n{}", draw(search, shape, tree)))
+            .note(format!("this tree has the cycle:\n{}", draw(trees, shape, tree)))
             .help("if that is meant, declare one of the attributes `circular(start)` or `on_cycle(value)`")
     }
 }
 
-fn draw(search: &Search, shape: &Shape, tree: &TreeGrammar) -> String {
+fn draw(trees: Trees, shape: &Shape, tree: &TreeGrammar) -> String {
     let mut lines = Vec::new();
     let mut pending = vec![(shape, 0)];
     while let Some((shape, depth)) = pending.pop() {
@@ -144,7 +145,7 @@ fn draw(search: &Search, shape: &Shape, tree: &TreeGrammar) -> String {
                 .iter()
                 .flatten()
                 .rev()
-                .map(|&below| (&search.witnesses[below].shape, depth)),
+                .map(|&below| (&trees.witnesses[below].shape, depth)),
         );
     }
     lines.join("\n")

@@ -5,6 +5,7 @@ use pleach_framework::parse::Action;
 use rustc_hash::FxBuildHasher;
 
 use super::automaton::Automaton;
+use super::grammar::Terminals;
 use super::resolve::Choices;
 use super::{State, Tables};
 use crate::bnf::{END, Preference, Symbol, TerminalId};
@@ -25,21 +26,13 @@ pub(super) fn tabulate(automaton: &Automaton<'_>, algorithm: Algorithm) -> (Tabl
     while let Some(&state) = order.get_index(states.len()) {
         let core = automaton.core(state);
         let follows = automaton.follows(state);
-        let mut special = automaton.contested(state, &follows);
+        let special = to_be_resolved(automaton, state, &follows);
         let mut actions = Vec::new();
-        for (&(production, _), follow) in core.reductions.iter().zip(&follows) {
-            for (preference, _) in &bnf.productions[production].preferences {
-                if let Preference::NotBefore(terminal) = preference
-                    && follow.contains(terminal.index())
-                {
-                    special.insert(terminal.index());
-                }
-            }
-        }
         for (&(production, _), follow) in core.reductions.iter().zip(&follows) {
             let reduce = Action::Reduce(production.raw());
             actions.extend(follow.difference(&special).map(|it| (TerminalId::new(it), reduce)));
         }
+        // States are numbered as they are reached, so one whose every shift has lost is dropped.
         let mut number = |target: usize| order.insert_full(target).0 as u32;
         let mut gotos = Vec::new();
         for (transition, &target) in core.transitions.iter().zip(&automaton.states[state].targets) {
@@ -57,13 +50,13 @@ pub(super) fn tabulate(automaton: &Automaton<'_>, algorithm: Algorithm) -> (Tabl
                 if terminal == END { Action::Accept } else { Action::Shift(number(target)) }
             });
             let reductions = choices.reductions.iter().map(|it| Action::Reduce(it.raw()));
-            let left: Vec<Action> = shift.into_iter().chain(reductions).collect();
-            let action = match left[..] {
+            let remaining: Vec<Action> = shift.into_iter().chain(reductions).collect();
+            let action = match remaining[..] {
                 [] => Action::Error,
                 [only] => only,
                 _ => {
                     conflicts.push(Conflict { state, choices });
-                    Action::Split(splits.insert_full(left).0 as u32)
+                    Action::Split(splits.insert_full(remaining).0 as u32)
                 }
             };
             actions.push((terminal, action));
@@ -93,4 +86,19 @@ pub(super) fn choose_defaults(tables: &mut Tables) {
         state.otherwise = counts.iter().max().map_or(Action::Error, |commonest| commonest.1);
         state.actions.retain(|&(_, action)| action != state.otherwise);
     }
+}
+
+/// The terminals on which `state` has a conflict, or a reduction that a declaration forbids.
+fn to_be_resolved(automaton: &Automaton<'_>, state: usize, follows: &[Terminals]) -> Terminals {
+    let mut terminals = automaton.contested(state, follows);
+    for (&(production, _), follow) in automaton.core(state).reductions.iter().zip(follows) {
+        for (preference, _) in &automaton.grammar.bnf.productions[production].preferences {
+            if let Preference::NotBefore(terminal) = preference
+                && follow.contains(terminal.index())
+            {
+                terminals.insert(terminal.index());
+            }
+        }
+    }
+    terminals
 }

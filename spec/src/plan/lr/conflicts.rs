@@ -80,7 +80,8 @@ impl Reporter<'_> {
             if tried.len() <= MOST_TRIED && !tried.contains(&&other.choices) {
                 tried.push(&other.choices);
                 let headline = describe(grammar, other, &IndexSet::from([other.choices.terminal]));
-                if let (report, true) = self.explain(headline, other, LATE_SEARCH_WORK) {
+                let (report, is_ambiguous) = self.explain(headline, other, LATE_SEARCH_WORK);
+                if is_ambiguous {
                     reports.push(report);
                     break;
                 }

@@ -41,6 +41,16 @@ pub(super) struct Transition {
     sources: std::ops::Range<u32>,
 }
 
+/// How one item of a core reads a symbol. Sorted, the moves on one symbol are a target's kernel.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Move {
+    symbol: Symbol,
+    /// The item that it becomes.
+    item: Item,
+    /// The slot that it comes from.
+    slot: u32,
+}
+
 impl Core {
     /// The slot behind each kernel item of the target of `transition`.
     pub(super) fn sources(&self, transition: &Transition) -> &[u32] {
@@ -80,23 +90,25 @@ pub(super) fn build(grammar: &Grammar<'_>, most: usize) -> Option<Vec<Core>> {
         moves.clear();
         for (item, slot) in kernel.iter().copied().zip(0..).chain(predicted) {
             match grammar.items[item].next {
-                Some(symbol) => moves.push((symbol, item + 1, slot as u32)),
+                Some(symbol) => moves.push(Move { symbol, item: item + 1, slot: slot as u32 }),
                 None => reductions.push((grammar.items[item].production, slot)),
             }
         }
+        // Where a contextual keyword is read as itself, it may also be read as a name.
         for keyword in &grammar.undecided {
             let (word, name) = (Symbol::Terminal(keyword.terminal), Symbol::Terminal(keyword.name));
-            if moves.iter().any(|it| it.0 == word) {
-                let as_name = moves.iter().filter(|it| it.0 == name);
-                moves.extend(Vec::from_iter(as_name.map(|&(_, item, slot)| (word, item, slot))));
+            if moves.iter().any(|it| it.symbol == word) {
+                let of_name = moves.iter().filter(|it| it.symbol == name);
+                let as_name: Vec<_> = of_name.map(|&it| Move { symbol: word, ..it }).collect();
+                moves.extend(as_name);
             }
         }
         moves.sort_unstable();
         reductions.sort_unstable();
         let mut transitions: Vec<Transition> = Vec::new();
-        for group in moves.chunk_by(|a, b| a.0 == b.0) {
+        for group in moves.chunk_by(|a, b| a.symbol == b.symbol) {
             target.clear();
-            target.extend(group.iter().map(|&(_, item, _)| item));
+            target.extend(group.iter().map(|it| it.item));
             let target = known.get(&target).copied().unwrap_or_else(|| {
                 known.insert(target.clone(), kernels.len());
                 kernels.push(target.clone());
@@ -104,13 +116,13 @@ pub(super) fn build(grammar: &Grammar<'_>, most: usize) -> Option<Vec<Core>> {
             });
             let start = transitions.last().map_or(0, |last| last.sources.end);
             let sources = start..start + group.len() as u32;
-            transitions.push(Transition { symbol: group[0].0, target, sources });
+            transitions.push(Transition { symbol: group[0].symbol, target, sources });
         }
         size += moves.len();
         if kernels.len() > most || size > MOST_ITEMS {
             return None;
         }
-        let sources = moves.iter().map(|&(_, _, slot)| slot).collect();
+        let sources = moves.iter().map(|it| it.slot).collect();
         cores.push(Core { kernel, predictions, transitions, sources, reductions });
     }
     Some(cores)
@@ -175,7 +187,8 @@ impl<'a> Predictor<'a> {
             from += 1;
         }
         let mut changed = true;
-        while std::mem::take(&mut changed) {
+        while changed {
+            changed = false;
             for &flow in &flows {
                 if let Ok([from, to]) = predictions.get_disjoint_mut(flow) {
                     changed |= absorb(&mut to.always, &from.always);

@@ -1,9 +1,22 @@
 //! Splits the states of an LALR(1) automaton just where merging them changes what it does.
 //!
-//! It is IELR(1): Denny and Malloy, "The IELR(1) algorithm for generating minimal LR(1) parser
-//! tables for non-LR(1) grammars with conflict resolution", Science of Computer Programming 75(11),
-//! 2010. Each conflict is traced back through the states whose lookahead feeds it. The automaton is
-//! then built again, and two copies of a core are one only if they agree on those conflicts.
+//! ```text
+//! S : 'a' A 'x' | 'a' B 'y' | 'b' A 'y' | 'b' B 'x' ;     A : 'c' ;     B : 'c' ;
+//! ```
+//!
+//! After `a c` and after `b c` the items are the same, `A : 'c' •` and `B : 'c' •`. They are one
+//! *core*, and LALR has one state for it, in which both productions can end before `x`. That
+//! conflict is in no text: after `a c` only `A` can, and after `b c` only `B`.
+//!
+//! 1. `annotate` notes at the core when each reduction takes part: `A` if `x` can follow the first
+//!    item, `B` if it can follow the second. It carries such notes back along the transitions, for
+//!    as long as the answer depends on the way by which a state was reached.
+//! 2. `rebuild` walks the automaton from its start, with exact lookahead. After `a c` the note
+//!    gives "A", and after `b c` it gives "B". They disagree, so the second gets a copy of the core.
+//!
+//! A core without notes is never copied, so the tables stay about as small as LALR's. This is
+//! IELR(1): Denny and Malloy, "The IELR(1) algorithm for generating minimal LR(1) parser tables for
+//! non-LR(1) grammars with conflict resolution", Science of Computer Programming 75(11), 2010.
 
 use std::collections::VecDeque;
 
@@ -35,6 +48,18 @@ struct Annotation {
     conflict: usize,
     /// One for each reduction of the conflict.
     conditions: Vec<Condition>,
+}
+
+impl Annotation {
+    /// Which reductions take part before `terminal`, if the kernel has these `lookaheads`.
+    fn active(&self, terminal: TerminalId, lookaheads: &[Terminals]) -> Vec<bool> {
+        let can_follow = |&item: &usize| lookaheads[item].contains(terminal.index());
+        let holds = |condition: &Condition| match condition {
+            Condition::Always => true,
+            Condition::After(items) => items.iter().any(can_follow),
+        };
+        self.conditions.iter().map(holds).collect()
+    }
 }
 
 /// Cores, each with a terminal on which no copy may differ from the canonical states in it.
@@ -78,33 +103,39 @@ impl Splitter<'_> {
         if self.work > MOST_WORK { Err(TooLarge) } else { Ok(()) }
     }
 
-    fn annotate(&mut self, exact: &Exact) -> Result<(), TooLarge> {
+    /// Finds the conflicts that merging may have changed, and gives each its annotation.
+    fn find_conflicts(&mut self, exact: &Exact) -> Vec<(usize, Annotation)> {
         let lalr = self.lalr;
-        let mut pending = Vec::new();
+        let mut found = Vec::new();
         for (state, core) in lalr.cores.iter().enumerate() {
             let follows = lalr.follows(state);
             let mut traced = lalr.contested(state, &follows);
             if !exact.is_empty() {
                 // A lone reduction is traced as a conflict is, between ending and an error.
-                let lookahead = follows.iter().flat_map(|follow| follow.ones());
-                traced
-                    .extend(lookahead.filter(|&it| exact.contains(&(state, TerminalId::new(it)))));
+                let is_exact = |&it: &usize| exact.contains(&(state, TerminalId::new(it)));
+                traced.extend(follows.iter().flat_map(|follow| follow.ones()).filter(is_exact));
             }
             for terminal in traced.ones().map(TerminalId::new) {
                 let choices = lalr.choices(state, &follows, terminal);
-                let taking_part =
-                    core.reductions.iter().filter(|it| choices.reductions.contains(&it.0));
-                let conditions =
-                    taking_part.map(|&(_, slot)| self.condition(state, terminal, [slot]));
-                let annotation =
-                    Annotation { conflict: self.conflicts.len(), conditions: conditions.collect() };
+                let conditions = (core.reductions.iter())
+                    .filter(|(production, _)| choices.reductions.contains(production))
+                    .map(|&(_, slot)| self.condition(state, terminal, [slot]))
+                    .collect();
+                let annotation = Annotation { conflict: self.conflicts.len(), conditions };
                 self.conflicts.push(choices);
                 self.is_exact.push(exact.contains(&(state, terminal)));
                 if !self.is_indifferent(&annotation) {
-                    pending.push((state, annotation));
+                    found.push((state, annotation));
                 }
             }
         }
+        found
+    }
+
+    /// Gives each core the annotations of the conflicts that its lookahead bears on.
+    fn annotate(&mut self, exact: &Exact) -> Result<(), TooLarge> {
+        let lalr = self.lalr;
+        let mut pending = self.find_conflicts(exact);
         if pending.is_empty() {
             return Ok(());
         }
@@ -119,6 +150,7 @@ impl Splitter<'_> {
             for &(earlier, place) in &predecessors[state] {
                 let core = &lalr.cores[earlier];
                 let sources = core.sources(&core.transitions[place]);
+                // Each item here has the lookahead of the one that it came from there.
                 let conditions = annotation.conditions.iter().map(|condition| match condition {
                     Condition::Always => Condition::Always,
                     Condition::After(items) => self.condition(
@@ -148,53 +180,55 @@ impl Splitter<'_> {
         let core = &self.lalr.cores[state];
         let mut items = Vec::new();
         for slot in slots {
-            match slot.checked_sub(core.kernel.len()).map(|place| &core.predictions[place]) {
-                Some(it) if it.always.contains(terminal.index()) => return Condition::Always,
-                Some(prediction) => items.extend(prediction.inherits.ones()),
-                None => items.push(slot),
+            if slot < core.kernel.len() {
+                items.push(slot);
+                continue;
             }
+            let prediction = &core.predictions[slot - core.kernel.len()];
+            if prediction.always.contains(terminal.index()) {
+                return Condition::Always;
+            }
+            items.extend(prediction.inherits.ones());
         }
+        // What LALR does not have in an item's lookahead, no copy of the core has.
         items.retain(|&item| self.lalr.lookaheads[state][item].contains(terminal.index()));
         items.sort_unstable();
         items.dedup();
         Condition::After(items)
     }
 
-    /// Which reductions can take part together, unless there are too many combinations.
+    /// Each set of reductions that can take part together, unless there are too many.
     fn combinations(annotation: &Annotation) -> Option<Vec<Vec<bool>>> {
         let conditions = &annotation.conditions;
-        let open = conditions.iter().filter(|condition| is_open(condition)).count();
-        let combination = |bits: usize| {
-            let mut choices = (0..open).map(|bit| bits >> bit & 1 == 1);
-            let holds = |it: &Condition| {
-                *it == Condition::Always || (is_open(it) && choices.next() == Some(true))
-            };
-            conditions.iter().map(holds).collect()
-        };
-        (open <= MOST_COMBINED).then(|| (0..1 << open).map(combination).collect())
+        if conditions.iter().filter(|condition| is_open(condition)).count() > MOST_COMBINED {
+            return None;
+        }
+        let certain = conditions.iter().map(|condition| *condition == Condition::Always).collect();
+        let mut all: Vec<Vec<bool>> = vec![certain];
+        for open in (0..conditions.len()).filter(|&it| is_open(&conditions[it])) {
+            for mut with_it in all.clone() {
+                with_it[open] = true;
+                all.push(with_it);
+            }
+        }
+        Some(all)
     }
 
     /// Whether any two copies of the state of a conflict could be merged.
     fn is_indifferent(&self, annotation: &Annotation) -> bool {
-        Self::combinations(annotation).is_some_and(|all| {
-            let mut pairs =
-                all.iter().enumerate().flat_map(|(at, a)| all[..at].iter().map(move |b| (a, b)));
-            pairs.all(|(a, b)| self.agree(annotation.conflict, a, b))
+        let Some(all) = Self::combinations(annotation) else { return false };
+        (0..all.len()).all(|one| {
+            all[..one].iter().all(|other| self.agree(annotation.conflict, &all[one], other))
         })
     }
 
     /// Whether the conflict ends the same way whatever the lookahead of the annotated core is.
     fn is_settled(&self, annotation: &Annotation) -> bool {
-        Self::combinations(annotation).is_some_and(|all| {
-            let outcome = |active| {
-                (
-                    self.is_idle(annotation.conflict, active),
-                    self.outcome(annotation.conflict, active),
-                )
-            };
-            let first = outcome(&all[0]);
-            all[1..].iter().all(|active| outcome(active) == first)
-        })
+        let Some(all) = Self::combinations(annotation) else { return false };
+        let conflict = annotation.conflict;
+        let end = |active| (self.is_idle(conflict, active), self.outcome(conflict, active));
+        let first = end(&all[0]);
+        all[1..].iter().all(|active| end(active) == first)
     }
 
     /// Whether the terminal cannot come at all, if only the `active` reductions take part.
@@ -214,6 +248,7 @@ impl Splitter<'_> {
         if a == b || self.is_exact[conflict] {
             return a == b;
         }
+        // No correct text has the terminal on that side, so it may do there as the other does.
         if self.is_idle(conflict, a) || self.is_idle(conflict, b) {
             return true;
         }
@@ -227,21 +262,14 @@ impl Splitter<'_> {
         absorbs(&a, &b) || absorbs(&b, &a)
     }
 
+    /// Whether two copies of `core`, whose kernels have the lookaheads `a` and `b`, can be one.
     fn can_merge(&self, core: usize, a: &[Terminals], b: &[Terminals]) -> bool {
-        a == b
-            || self.annotations[core].iter().all(|annotation| {
-                let terminal = self.conflicts[annotation.conflict].terminal.index();
-                let [a, b] = [a, b].map(|kernel| {
-                    let holds = |condition: &Condition| match condition {
-                        Condition::Always => true,
-                        Condition::After(items) => {
-                            items.iter().any(|&it| kernel[it].contains(terminal))
-                        }
-                    };
-                    annotation.conditions.iter().map(holds).collect::<Vec<_>>()
-                });
-                self.agree(annotation.conflict, &a, &b)
-            })
+        let agree_on = |annotation: &Annotation| {
+            let terminal = self.conflicts[annotation.conflict].terminal;
+            let (a, b) = (annotation.active(terminal, a), annotation.active(terminal, b));
+            self.agree(annotation.conflict, &a, &b)
+        };
+        a == b || self.annotations[core].iter().all(agree_on)
     }
 
     /// For each kernel item of `core`, the terminals that its annotations ask about.
@@ -267,10 +295,10 @@ impl Splitter<'_> {
         let mut states: Vec<Isocore> = (0..cores.len()).map(fresh).collect();
         let empty = |core: &Core| vec![lalr.grammar.no_terminals(); core.kernel.len()];
         let mut lookaheads: Vec<Vec<Terminals>> = cores.iter().map(empty).collect();
-        // The copies of each core that have been reached.
         let starts = lalr.grammar.bnf.starts.len();
-        let mut copies: Vec<Vec<usize>> =
-            (0..cores.len()).map(|it| Vec::from_iter((it < starts).then_some(it))).collect();
+        // The copies of each core that have been reached. At first, only the starts have been.
+        let mut copies: Vec<Vec<usize>> = (0..starts).map(|start| vec![start]).collect();
+        copies.resize(cores.len(), Vec::new());
         let mut queue: VecDeque<usize> = (0..starts).collect();
         let mut is_queued = vec![false; cores.len()];
         while let Some(state) = queue.pop_front() {
@@ -286,27 +314,37 @@ impl Splitter<'_> {
                 let coming: Vec<_> =
                     sources.map(|(&slot, mask)| &slots[slot as usize] & mask).collect();
                 self.spend(1 + copies[next].len())?;
-                let current =
-                    Some(states[state].targets[place]).filter(|_| !copies[next].is_empty());
-                let mut candidates = current.into_iter().chain(copies[next].iter().copied());
-                let known =
-                    candidates.find(|&copy| self.can_merge(next, &lookaheads[copy], &coming));
-                let target =
-                    known.unwrap_or(if copies[next].is_empty() { next } else { states.len() });
-                if target == states.len() {
-                    states.push(fresh(next));
-                    lookaheads.push(empty(&cores[next]));
-                    is_queued.push(false);
-                }
+                // The copy that it leads to already is tried first, so that the walk settles.
+                let known = if copies[next].is_empty() {
+                    None
+                } else {
+                    let current = states[state].targets[place];
+                    let mut candidates = [current].into_iter().chain(copies[next].iter().copied());
+                    candidates.find(|&copy| self.can_merge(next, &lookaheads[copy], &coming))
+                };
+                let target = match known {
+                    Some(copy) => copy,
+                    None if copies[next].is_empty() => next,
+                    None => {
+                        states.push(fresh(next));
+                        lookaheads.push(empty(&cores[next]));
+                        is_queued.push(false);
+                        states.len() - 1
+                    }
+                };
                 if states.len() > most {
                     return Err(TooLarge);
                 }
-                copies[next].extend(known.is_none().then_some(target));
-                let mut grew = known.is_none();
-                for (into, from) in lookaheads[target].iter_mut().zip(&coming) {
-                    grew |= absorb(into, from);
+                if known.is_none() {
+                    copies[next].push(target);
                 }
-                if grew && !std::mem::replace(&mut is_queued[target], true) {
+                // More lookahead may part ways further on, so the target is walked again.
+                let mut has_grown = known.is_none();
+                for (into, from) in lookaheads[target].iter_mut().zip(&coming) {
+                    has_grown |= absorb(into, from);
+                }
+                if has_grown && !is_queued[target] {
+                    is_queued[target] = true;
                     queue.push_back(target);
                 }
                 states[state].targets[place] = target;

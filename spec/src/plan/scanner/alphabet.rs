@@ -4,7 +4,7 @@
 
 use indexmap::IndexMap;
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Repetition};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 /// The most classes. Each is spelled as a character below the surrogates.
 const MAX_CLASSES: usize = 4_000;
@@ -63,53 +63,29 @@ pub(super) fn partition<'a>(
         pending.extend(expression.kind().subs());
         sets.extend(sets_of(expression).into_iter().map(|set| (set, ClassUnicode::empty())));
     }
+    // Between two neighbouring edges lies a run of characters that no set tells apart.
     let edges = sets.keys().flatten().flat_map(|&(start, end)| [start, end]);
     let mut starts: Vec<u32> =
         (0..=128).chain(edges).filter(|&at| at <= u32::from(char::MAX)).collect();
     starts.sort_unstable();
     starts.dedup();
 
-    // Each set splits the classes that it cuts through.
-    let mut classes = vec![0_usize; starts.len()];
-    let (mut fresh, mut work) = (0, 0);
-    let mut members = Vec::with_capacity(sets.len());
-    for set in sets.keys() {
-        let place = |at: u32| starts.partition_point(|&start| start < at);
-        let runs: Vec<usize> = set.iter().flat_map(|&(from, to)| place(from)..place(to)).collect();
-        work += runs.len();
-        if work > MAX_WORK {
-            return None;
-        }
-        let mut inside = FxHashMap::default();
-        for &run in &runs {
-            classes[run] = *inside.entry(classes[run]).or_insert_with(|| {
-                fresh += 1;
-                fresh
-            });
-        }
-        members.push(runs);
-    }
-    let mut numbers = FxHashMap::default();
-    for class in &mut classes {
-        let next = numbers.len();
-        *class = *numbers.entry(*class).or_insert(next);
-    }
-    if numbers.len() > MAX_CLASSES {
+    let (classes, members) = classify(&starts, sets.keys())?;
+    let count = classes.iter().max().map_or(0, |last| last + 1);
+    if count > MAX_CLASSES {
         return None;
     }
 
     for (spelled, runs) in sets.values_mut().zip(members) {
-        let mut seen = vec![false; numbers.len()];
-        let distinct =
-            runs.into_iter().filter(|&run| !std::mem::replace(&mut seen[classes[run]], true));
-        let letters = distinct.map(|run| letter(classes[run]));
+        let distinct: FxHashSet<usize> = runs.into_iter().map(|run| classes[run]).collect();
+        let letters = distinct.into_iter().map(letter);
         *spelled = ClassUnicode::new(letters.map(|letter| ClassUnicodeRange::new(letter, letter)));
     }
     let alphabet = Alphabet {
         ascii: std::array::from_fn(|code| classes[code] as u16),
         run_starts: starts[128..].to_vec(),
         run_classes: classes[128..].iter().map(|&class| class as u16).collect(),
-        classes: numbers.len(),
+        classes: count,
     };
     Some((alphabet, Speller { sets }))
 }
@@ -155,4 +131,41 @@ fn sets_of(expression: &Hir) -> Vec<Set> {
         }
         _ => Vec::new(),
     }
+}
+
+/// The class of each of the runs that begin at `starts`, and the runs of each of `sets`.
+///
+/// Runs that lie in the same sets are one class. `[a-z]` and `[m]` make three: `m`, the other
+/// letters, and all else.
+fn classify<'s>(
+    starts: &[u32],
+    sets: impl Iterator<Item = &'s Set>,
+) -> Option<(Vec<usize>, Vec<Vec<usize>>)> {
+    let place = |at: u32| starts.partition_point(|&start| start < at);
+    let mut classes = vec![0; starts.len()];
+    let mut members = Vec::new();
+    let (mut last_class, mut work) = (0, 0);
+    for set in sets {
+        let runs: Vec<usize> = set.iter().flat_map(|&(from, to)| place(from)..place(to)).collect();
+        work += runs.len();
+        if work > MAX_WORK {
+            return None;
+        }
+        // The part of each class that lies inside the set becomes a new class.
+        let mut inside = FxHashMap::default();
+        for &run in &runs {
+            classes[run] = *inside.entry(classes[run]).or_insert_with(|| {
+                last_class += 1;
+                last_class
+            });
+        }
+        members.push(runs);
+    }
+    // A class that a set took whole has left a gap in the numbers.
+    let mut numbers = FxHashMap::default();
+    for class in &mut classes {
+        let next = numbers.len();
+        *class = *numbers.entry(*class).or_insert(next);
+    }
+    Some((classes, members))
 }

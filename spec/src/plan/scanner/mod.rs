@@ -111,12 +111,14 @@ pub(crate) fn plan_with(
         faults::report_unscanned(lexicon, &extras, bnf, diagnostics);
     }
 
+    // A literal that a pattern matches too is found by looking its text up, and needs no states.
     let patterns = groups(&candidates, modes.len(), |it| it.literal.is_none().then_some(&it.head));
     let (of_patterns, _) = determinize(&patterns, &candidates, diagnostics)?;
     let keywords = keywords::extract(&mut candidates, &of_patterns);
 
     let (automaton, mut contests) =
         determinize(&all_groups(&candidates, modes.len()), &candidates, diagnostics)?;
+    // With `^` in a pattern, each mode has a second start, for the beginning of a line.
     let line_modes = if is_anchored(&candidates) { modes.len() } else { 0 };
     for mode in 0..line_modes {
         let Contest { empty, winners, .. } = std::mem::take(&mut contests[modes.len() + mode]);
@@ -129,6 +131,7 @@ pub(crate) fn plan_with(
     }
 
     let automaton = minimize::minimize(automaton);
+    // After those of the modes, the starts are in the order of `all_groups`.
     let mut starts = automaton.starts[modes.len()..].iter().copied();
     extras.line_starts = starts.by_ref().take(line_modes).collect();
     let mut forbidden = Vec::new();

@@ -199,9 +199,10 @@ impl Resolver<'_> {
 impl Candidate {
     fn new(head: Hir, rule: Rule, name: &str, span: Span) -> Self {
         let name = name.to_owned();
-        let (head, line_head) = match head.properties().look_set().is_empty() {
-            true => (head, None),
-            false => (pattern::placed(&head, false), Some(pattern::placed(&head, true))),
+        let (head, line_head) = if head.properties().look_set().is_empty() {
+            (head, None)
+        } else {
+            (pattern::placed(&head, false), Some(pattern::placed(&head, true)))
         };
         Candidate {
             rule,

@@ -9,7 +9,8 @@ use indexmap::IndexSet;
 use pleach_framework::scan::Dfa;
 use regex_automata::dfa::{Automaton as _, StartKind, dense};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
-use regex_automata::util::{primitives::StateID, start};
+use regex_automata::util::primitives::StateID;
+use regex_automata::util::start;
 use regex_automata::{Anchored, MatchKind};
 use regex_syntax::hir::Hir;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -190,11 +191,14 @@ impl Product {
             states: self.parts.iter().map(|it| it.start).collect(),
             is_past_line: false,
         });
+        // The places from which nothing can match any more. They are all the dead state.
         let mut spent: FxHashSet<Places> = FxHashSet::default();
-        let (mut target, mut previous) = (Places::default(), (Places::default(), Dfa::DEAD));
+        let mut target = Places::default();
+        let (mut previous_target, mut previous_number) = (Places::default(), Dfa::DEAD);
 
         while let Some(mut places) = known.get_index(automaton.accepts.len() - base).cloned() {
             let matching = self.finish_matches(&mut places);
+            // What matches in the start state matches the empty text.
             if automaton.accepts.len() == base {
                 contest.empty.clone_from(&matching);
             }
@@ -206,7 +210,8 @@ impl Product {
                 let states = self.parts.iter().zip(&places.states);
                 target.states.extend(states.map(|(part, &at)| part.step(at, letter)));
                 target.is_past_line = line_end == Some(class);
-                if target != previous.0 {
+                // Neighbouring letters mostly lead to the same state, which saves looking it up.
+                if target != previous_target {
                     let mut states = self.parts.iter().zip(&target.states);
                     let number = match known.get_index_of(&target) {
                         Some(index) => base + index,
@@ -215,11 +220,15 @@ impl Product {
                             spent.insert(target.clone());
                             usize::from(Dfa::DEAD)
                         }
-                        None => base + known.insert_full(target.clone()).0,
+                        None => {
+                            let (index, _) = known.insert_full(target.clone());
+                            base + index
+                        }
                     };
-                    previous = (target.clone(), number as u16);
+                    previous_target = target.clone();
+                    previous_number = number as u16;
                 }
-                automaton.transitions.push(previous.1);
+                automaton.transitions.push(previous_number);
             }
             let count = base + known.len();
             if count.max(automaton.chains.len()) > MAX_STATES

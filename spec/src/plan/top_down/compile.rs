@@ -164,7 +164,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
         let item = self.item(&repeat.item, owner);
         let delimiter = repeat.delimiter.as_ref().map(|delimiter| self.item(delimiter, owner));
         let table = &mut self.table;
-        let (Some(delimiter), false) = (delimiter, max == Some(0)) else {
+        let Some(delimiter) = delimiter.filter(|_| max != Some(0)) else {
             let all = table.repeat(item, min, max);
             table.spans.entry(all).or_insert(span);
             return all;
@@ -185,7 +185,10 @@ impl<'a, 'd> Compiler<'a, 'd> {
         use top_down::Term::*;
         match term {
             Predicate { item, positive } => {
-                let is_any = matches!(&item.term, crate::model::Term::TopDown(Class(it)) if *it == self::Class::any());
+                let is_any = match &item.term {
+                    crate::model::Term::TopDown(Class(class)) => *class == self::Class::any(),
+                    _ => false,
+                };
                 let tried = self.item(item, owner);
                 let predicate = match positive {
                     true => Expr::And(tried),

@@ -48,9 +48,8 @@ pub(super) fn plan(
         .into_iter()
         .filter(Diagnostic::is_error)
         .for_each(|it| diagnostics.push(it));
-    let name = |token: &TerminalName| match token.is_literal {
-        true => format!("implied `{}`", token.name),
-        false => token.name.text.clone(),
+    let name = |token: &TerminalName| {
+        if token.is_literal { format!("implied `{}`", token.name) } else { token.name.text.clone() }
     };
     let names = marked_tokens(layout).map(|token| token.map(name).unwrap_or_default());
     Some(LayoutScanner { scanner: scanner?, bnf, names })

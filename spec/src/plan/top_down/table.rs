@@ -114,20 +114,9 @@ impl Table {
     }
 
     pub(super) fn class(&mut self, class: &Class) -> ExprId {
-        let mut sorted = class.ranges.clone();
-        sorted.sort_unstable();
-        let mut ranges: Vec<(u32, u32)> = Vec::new();
-        for (first, last) in sorted {
-            match ranges.last_mut() {
-                Some(previous) if first <= previous.1 + 1 => previous.1 = previous.1.max(last),
-                _ => ranges.push((first, last)),
-            }
-        }
+        let mut ranges = merged(class.ranges.clone());
         if class.negated {
-            let firsts = [0].into_iter().chain(ranges.iter().map(|range| range.1 + 1));
-            let ends = ranges.iter().map(|range| range.0).chain([u32::from(char::MAX) + 1]);
-            let gaps = firsts.zip(ends).filter(|(first, end)| first < end);
-            ranges = gaps.map(|(first, end)| (first, end - 1)).collect();
+            ranges = complement(&ranges);
         }
         let name = if *class == Class::any() { "any character" } else { &class.text };
         self.add(Expr::Class { name: name.to_owned().into(), ranges: ranges.into() })
@@ -164,4 +153,33 @@ pub(super) fn parts(expr: &Expr) -> &[ExprId] {
         | Expr::Token(_, item) => std::slice::from_ref(item),
         _ => &[],
     }
+}
+
+/// The same characters as ranges in ascending order, none of which touches the next.
+fn merged(mut ranges: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
+    ranges.sort_unstable();
+    let mut merged: Vec<(u32, u32)> = Vec::new();
+    for (first, last) in ranges {
+        match merged.last_mut() {
+            Some((_, end)) if first <= *end + 1 => *end = last.max(*end),
+            _ => merged.push((first, last)),
+        }
+    }
+    merged
+}
+
+/// The gaps between [`merged`] ranges.
+fn complement(ranges: &[(u32, u32)]) -> Vec<(u32, u32)> {
+    let mut gaps = Vec::new();
+    let mut next = 0;
+    for &(first, last) in ranges {
+        if next < first {
+            gaps.push((next, first - 1));
+        }
+        next = last + 1;
+    }
+    if next <= u32::from(char::MAX) {
+        gaps.push((next, u32::from(char::MAX)));
+    }
+    gaps
 }

@@ -124,9 +124,12 @@ impl Tokens {
             surroundings.layout.iter().flat_map(|it| marked_tokens(it).into_iter().zip(MARKS));
         for (terminal, mark) in added.filter_map(|(terminal, mark)| Some((terminal?, mark))) {
             let text = &terminal.name.text;
-            let token = lexicon.tokens.iter().find(|token| match terminal.is_literal {
-                true => token.alias.as_ref() == Some(text),
-                false => token.name.text == *text,
+            let token = lexicon.tokens.iter().find(|token| {
+                if terminal.is_literal {
+                    token.alias.as_ref() == Some(text)
+                } else {
+                    token.name.text == *text
+                }
             });
             let written = match token {
                 Some(token) => self.named[&token.name.text],

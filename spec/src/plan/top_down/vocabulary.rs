@@ -82,7 +82,8 @@ impl<'a> Describer<'a> {
         let mut describer =
             Describer { bnf, descriptions, terminals, may_be_empty: FxHashSet::default() };
         let mut has_grown = !descriptions.is_empty();
-        while std::mem::take(&mut has_grown) {
+        while has_grown {
+            has_grown = false;
             for production in &bnf.productions {
                 if production.rhs.iter().all(|&symbol| describer.is_nullable(symbol)) {
                     has_grown |= describer.may_be_empty.insert(production.lhs);

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::rust::{parse, prints};
 use super::text::{CCode, Prototype};
 use super::unwritten::{Need, Signatures, Unwritten};
-use super::value::{INT, NUMBERS, Type, Value};
+use super::value::{Entity, EntityKind, INT, NUMBERS, Signature, Type, Value};
 use crate::model::{Code, Name};
 use crate::{Diagnostics, suggest};
 
@@ -19,33 +19,6 @@ const USER: &str = "eli::host::";
 
 /// Starts the Rust text of a type that nothing defines, so that signatures can still be read.
 const MISSING: &str = "eli_missing_";
-
-/// What a name in an expression may stand for.
-#[derive(Clone)]
-pub(super) struct Entity {
-    pub(super) path: String,
-    pub(super) kind: EntityKind,
-    is_users: bool,
-    /// Whether a call of it may leave text to be written.
-    pub(super) may_print: bool,
-}
-
-#[derive(Clone)]
-pub(super) enum EntityKind {
-    Function(Signature),
-    Constant(Type),
-    /// An import, of which only the Rust compiler knows more.
-    Opaque,
-}
-
-#[derive(Clone)]
-pub(super) struct Signature {
-    /// Whether the first parameter is the `Context`, which calls do not mention.
-    pub(super) takes_context: bool,
-    /// Each other parameter's type, and whether it is a reference to that.
-    pub(super) parameters: Vec<(Type, bool)>,
-    pub(super) result: Type,
-}
 
 /// A type as LIDO or PDL names it.
 #[derive(Clone)]

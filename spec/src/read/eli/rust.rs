@@ -31,7 +31,10 @@ pub(super) fn prints(code: &Code) -> bool {
 pub(super) fn items(whole: &Code, imports: &mut FxHashSet<String>) -> Code {
     let text = whole.text();
     let tokens: Vec<TokenTree> = text.parse::<TokenStream>().into_iter().flatten().collect();
-    let is_inner = |attribute: &&[TokenTree]| matches!(attribute, [hash, bang, TokenTree::Group(_)] if is(hash, '#') && is(bang, '!'));
+    let is_inner = |attribute: &&[TokenTree]| match attribute {
+        [hash, bang, TokenTree::Group(_)] => is(hash, '#') && is(bang, '!'),
+        _ => false,
+    };
     let (heading, body) = tokens.split_at(3 * tokens.chunks(3).take_while(is_inner).count());
     let mut start = heading.last().map_or(0, |token| token.span().byte_range().end);
     let mut items = Code::default();

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use pleach_framework::{Diagnostic, Span};
 
-use super::host::{Entity, EntityKind};
 use super::text::ast::ExprKind;
+use super::wording::wrong_count;
 use crate::Diagnostics;
 use crate::model::Code;
 
@@ -319,8 +319,29 @@ impl Value {
     }
 }
 
-/// The error for a call of `name` with `given` arguments.
-pub(super) fn wrong_count(name: &str, wanted: usize, given: usize, span: Span) -> Diagnostic {
-    let plural = if wanted == 1 { "" } else { "s" };
-    Diagnostic::error(span, format!("`{name}` takes {wanted} argument{plural}, not {given}"))
+/// What a name in an expression may stand for.
+#[derive(Clone)]
+pub(super) struct Entity {
+    pub(super) path: String,
+    pub(super) kind: EntityKind,
+    pub(super) is_users: bool,
+    /// Whether a call of it may leave text to be written.
+    pub(super) may_print: bool,
+}
+
+#[derive(Clone)]
+pub(super) enum EntityKind {
+    Function(Signature),
+    Constant(Type),
+    /// An import, of which only the Rust compiler knows more.
+    Opaque,
+}
+
+#[derive(Clone)]
+pub(super) struct Signature {
+    /// Whether the first parameter is the `Context`, which calls do not mention.
+    pub(super) takes_context: bool,
+    /// Each other parameter's type, and whether it is a reference to that.
+    pub(super) parameters: Vec<(Type, bool)>,
+    pub(super) result: Type,
 }

@@ -1,8 +1,10 @@
-//! Puts the messages of the later passes, which speak Pleach's notation, into Eli's.
+//! Messages in Eli's terms: those that its notations share, and those of the later passes, which
+//! speak Pleach's notation.
 
-use pleach_framework::Diagnostic;
+use pleach_framework::{Diagnostic, Span};
 
-use super::lido::RULE_ATTRIBUTE;
+/// Starts the name of the local that stands for an attribute of a rule.
+pub(super) const RULE_ATTRIBUTE: &str = "_rule_";
 
 /// A part of some advice, and what an Eli user is told instead, if anything.
 const ADVICE: [(&str, Option<&str>); 8] = [
@@ -41,4 +43,10 @@ pub(super) fn reword(diagnostic: &mut Diagnostic) {
             .replace("`self.", "`THIS.")
             .replace("`including(", "`INCLUDING (");
     }
+}
+
+/// The error for a call of `name` with `given` arguments.
+pub(super) fn wrong_count(name: &str, wanted: usize, given: usize, span: Span) -> Diagnostic {
+    let plural = if wanted == 1 { "" } else { "s" };
+    Diagnostic::error(span, format!("`{name}` takes {wanted} argument{plural}, not {given}"))
 }

@@ -120,7 +120,7 @@ impl Macros {
                     .maybe_help(suggest(&name.text, self.0.keys().map(String::as_str))),
             ),
             Some(called) if called.parameters != count => diagnostics.push(
-                super::value::wrong_count(&name.text, called.parameters, count, name.span)
+                super::wording::wrong_count(&name.text, called.parameters, count, name.span)
                     .label(called.name.span, "it is defined here"),
             ),
             Some(_) => {}

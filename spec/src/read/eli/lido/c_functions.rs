@@ -11,7 +11,8 @@ use super::{Place, Translator};
 use crate::model::{Code, Name};
 use crate::read::eli::host::Declared;
 use crate::read::eli::text::{CFunction, CStatement};
-use crate::read::eli::value::{Type, Value, fill, join, wrong_count};
+use crate::read::eli::value::{Type, Value, fill, join};
+use crate::read::eli::wording::wrong_count;
 
 /// How many labels may lie ahead of a statement. Each is a block around it, on which rustc recurses.
 const MOST_OPEN_LABELS: usize = 200;

@@ -6,7 +6,8 @@ use super::Translator;
 use crate::model::Name;
 use crate::read::eli::text::SimpleMacro;
 use crate::read::eli::text::ast::{Expr, ExprKind, SymbolRef};
-use crate::read::eli::value::{Value, wrong_count};
+use crate::read::eli::value::Value;
+use crate::read::eli::wording::wrong_count;
 
 /// How many parts, and how many levels, one use of a macro may yield.
 const MOST_PARTS: usize = 10_000;

@@ -7,7 +7,8 @@ use super::patterns::SEVERAL;
 use crate::model::{Code, Name};
 use crate::read::eli::text::ast::{ASSIGN, Expr, ExprKind};
 use crate::read::eli::unwritten::{Need, Signatures};
-use crate::read::eli::value::{Constant, INT, Type, Value, fill, join, wrong_count};
+use crate::read::eli::value::{Constant, INT, Type, Value, fill, join};
+use crate::read::eli::wording::wrong_count;
 
 /// The predefined functions of two numbers: each one's operator, and its method on integers.
 const OPERATORS: [(&str, &str, Option<&str>); 16] = [
@@ -129,13 +130,15 @@ impl Translator<'_> {
         if self.understands(name) {
             return self.call_c_function(name, values, span);
         }
-        let operator = OPERATORS.iter().find(|operator| operator.0 == function);
+        if let Some(&(_, operator, method)) = OPERATORS.iter().find(|(own, ..)| *own == function)
+            && let [left, right] = &values[..]
+        {
+            let operands = [left.clone(), right.clone()];
+            return self.binary(operands, operator, method, span, place.is_some());
+        }
         let mut truth = |value: &Value| value.clone().convert(&Type::Bool, self.diagnostics);
-        match (function, &values[..], operator) {
-            (_, [left, right], Some(&(_, operator, method))) => {
-                self.binary([left.clone(), right.clone()], operator, method, span, place.is_some())
-            }
-            ("AND" | "OR", [left, right], _) => {
+        match (function, &values[..]) {
+            ("AND" | "OR", [left, right]) => {
                 let template = if function == "AND" { "@ && @" } else { "@ || @" };
                 Value::compound(
                     template,
@@ -144,10 +147,8 @@ impl Translator<'_> {
                     span,
                 )
             }
-            ("NOT", [value], _) => {
-                Value::compound("!@", &[&truth(value).operand()], Type::Bool, span)
-            }
-            ("NEG", [value], _) => match (&value.constant, value.ty.promoted()) {
+            ("NOT", [value]) => Value::compound("!@", &[&truth(value).operand()], Type::Bool, span),
+            ("NEG", [value]) => match (&value.constant, value.ty.promoted()) {
                 (Some(Constant::Integer(constant)), _) => {
                     Value::integer(constant.wrapping_neg(), span)
                 }
@@ -162,14 +163,14 @@ impl Translator<'_> {
                 }
                 _ => Value::compound("-@", &[&value.operand()], value.ty.clone(), span),
             },
-            ("IDENTICAL", [value], _) => value.clone(),
-            ("ZERO", [], _) => Value::integer(0, span),
-            ("ONE", [], _) | ("ARGTOONE", [_], _) => Value::integer(1, span),
-            ("VOIDEN", [value], _) => {
+            ("IDENTICAL", [value]) => value.clone(),
+            ("ZERO", []) => Value::integer(0, span),
+            ("ONE", []) | ("ARGTOONE", [_]) => Value::integer(1, span),
+            ("VOIDEN", [value]) => {
                 Value::compound("{ let _ = @; }", &[&value.code], Type::Void, span)
             }
-            ("INDEX", [array, index], _) => self.index(array, index, span),
-            ("IF", [condition, then, otherwise], _) => {
+            ("INDEX", [array, index]) => self.index(array, index, span),
+            ("IF", [condition, then, otherwise]) => {
                 let condition = truth(condition);
                 let [then, otherwise] = self.unify([then.clone(), otherwise.clone()]);
                 Value::compound(
@@ -179,34 +180,36 @@ impl Translator<'_> {
                     span,
                 )
             }
-            ("printf", [format, rest @ ..], _) => {
+            ("printf", [format, rest @ ..]) => {
                 self.printf(&Code::new("eli::stdout", span), format, rest, span)
             }
-            ("fprintf", [stream, format, rest @ ..], _) => {
+            ("fprintf", [stream, format, rest @ ..]) => {
                 let stream = stream.clone().convert(&Type::named("Stream"), self.diagnostics);
                 self.printf(&stream.code, format, rest, span)
             }
-            _ => {
-                let arities = || OPERATORS.iter().map(|operator| (operator.0, 2)).chain(PREDEFINED);
-                match arities().find(|known| known.0 == function) {
-                    Some((_, wanted)) if wanted != values.len() => {
-                        self.diagnostics.push(wrong_count(function, wanted, values.len(), span));
-                        Value::faulty(span)
-                    }
-                    Some(_) => {
-                        self.error(span, format!("`{name}` needs the name of a type or field"))
-                    }
-                    None => {
-                        let prototype = self.host.prototype(function);
-                        let stated = prototype.into_iter().flat_map(|it| &it.parameters);
-                        for (value, (ty, _)) in values.iter().zip(stated) {
-                            value.expect(&self.host.type_in_c(ty));
-                        }
-                        let need = Need::Function(values.iter().map(|it| it.ty.clone()).collect());
-                        let others = Vec::from_iter(arities().map(|known| known.0));
-                        self.host.lack(name, need, &others, self.diagnostics)
-                    }
+            _ => self.unknown_call(name, &values, span),
+        }
+    }
+
+    /// Reports a call that nothing defines, or of a predefined function with other arguments.
+    fn unknown_call(&mut self, name: &Name, values: &[Value], span: Span) -> Value {
+        let function = name.text.as_str();
+        let arities = || OPERATORS.iter().map(|&(name, ..)| (name, 2)).chain(PREDEFINED);
+        match arities().find(|&(known, _)| known == function) {
+            Some((_, wanted)) if wanted != values.len() => {
+                self.diagnostics.push(wrong_count(function, wanted, values.len(), span));
+                Value::faulty(span)
+            }
+            Some(_) => self.error(span, format!("`{name}` needs the name of a type or field")),
+            None => {
+                let prototype = self.host.prototype(function);
+                let stated = prototype.into_iter().flat_map(|it| &it.parameters);
+                for (value, (ty, _)) in values.iter().zip(stated) {
+                    value.expect(&self.host.type_in_c(ty));
                 }
+                let need = Need::Function(values.iter().map(|it| it.ty.clone()).collect());
+                let others: Vec<_> = arities().map(|(known, _)| known).collect();
+                self.host.lack(name, need, &others, self.diagnostics)
             }
         }
     }

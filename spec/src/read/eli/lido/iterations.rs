@@ -37,6 +37,8 @@ impl Translator<'_> {
             );
             return;
         };
+        // A circular attribute holds the number of rounds so far and the latest value. It stops
+        // changing, and so ends the iteration, once the condition holds.
         let rounds = Name::new(format!("_rounds_{}", self.output.attributes.len()), span);
         *first = fill(
             &format!(
@@ -55,11 +57,9 @@ impl Translator<'_> {
             Some(&ty),
             start.clone(),
         );
-        self.output
-            .attributes
-            .last_mut()
-            .into_iter()
-            .for_each(|added| added.on_cycle = OnCycle::Iterate(start.clone()));
+        if let Some(added) = self.output.attributes.last_mut() {
+            added.on_cycle = OnCycle::Iterate(start);
+        }
 
         let (condition, next) = (self.instantiate(&computation.value), self.instantiate(next));
         let condition = self.value_as(&condition, &Type::Bool).code;

@@ -28,7 +28,6 @@ use pleach_framework::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
 pub(super) use rules::Rules;
-pub(super) use statements::RULE_ATTRIBUTE;
 
 use super::Files;
 use super::gla::Processors;

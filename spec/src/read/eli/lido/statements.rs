@@ -10,10 +10,8 @@ use crate::model::{Code, Direction, Name, Statement, StatementKind, Target};
 use crate::read::eli::host::Declared;
 use crate::read::eli::text::ast::{Attribute, Computation, ComputationKind, Expr, Owner};
 use crate::read::eli::value::{Type, fill};
+use crate::read::eli::wording::RULE_ATTRIBUTE;
 use crate::tree::SymbolId;
-
-/// Starts the name of the local that stands for an attribute of a rule.
-pub(in crate::read::eli) const RULE_ATTRIBUTE: &str = "_rule_";
 
 /// An attribute in the terms of the attribute language.
 pub(super) struct Resolved {

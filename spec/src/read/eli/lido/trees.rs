@@ -11,7 +11,8 @@ use crate::model::{Code, Name, Statement, StatementKind, TokenValue};
 use crate::read::eli::gla::MIXED;
 use crate::read::eli::host::Declared;
 use crate::read::eli::text::ast::{Attribute, Expr, Owner};
-use crate::read::eli::value::{INT, Type, Value, fill, join, wrong_count};
+use crate::read::eli::value::{INT, Type, Value, fill, join};
+use crate::read::eli::wording::wrong_count;
 use crate::tree::{Count, FieldKind, ProductionId, SymbolId};
 
 fn node_type() -> Type {
@@ -202,7 +203,8 @@ impl<'a> Translator<'a> {
     pub(super) fn describe_tree_grammar(&mut self) {
         let mut smallest = vec![None; self.tree.symbols.len()];
         let mut is_growing = true;
-        while std::mem::take(&mut is_growing) {
+        while is_growing {
+            is_growing = false;
             for (id, context) in self.contexts.iter_enumerated() {
                 let is_finite = context
                     .parts

@@ -5,10 +5,10 @@ use pleach_framework::{Diagnostic, Span};
 
 use crate::Diagnostics;
 use crate::model::{Code, Name};
-use crate::read::eli::host::{EntityKind, Host};
+use crate::read::eli::host::Host;
 use crate::read::eli::text::ast::{Insertion, Pattern, PatternPart};
 use crate::read::eli::unwritten::{Need, Signatures};
-use crate::read::eli::value::{INT, Type, Value, fill, join};
+use crate::read::eli::value::{EntityKind, INT, Type, Value, fill, join};
 
 /// The greatest number of an insertion point.
 const MAX_INSERTIONS: u64 = 1000;

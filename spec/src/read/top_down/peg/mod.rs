@@ -192,7 +192,7 @@ impl Calls {
                     self.faults.push(fault.help("move its body to a symbol without `$`"));
                 }
                 let passed = arguments.as_ref().filter(|code| !code.text().trim().is_empty());
-                if let (Some(passed), false) = (passed, has_parameters) {
+                if !has_parameters && let Some(passed) = passed {
                     let fault =
                         Diagnostic::error(passed.span(), format!("`{rule}` has no parameters"))
                             .label(defined.span, "it is defined here");

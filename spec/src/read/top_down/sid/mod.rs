@@ -105,7 +105,7 @@ fn declarations(tokens: &[Located]) -> Vec<&[Located]> {
 /// Adds the definitions that stand inside `scopes`, each under its full name.
 fn flatten(definitions: Vec<Definition>, scopes: &[String], spec: &mut Spec) {
     for Definition { mut entity, is_global, locals, body } in definitions {
-        if let (Some(scope), false) = (scopes.last(), is_global) {
+        if !is_global && let Some(scope) = scopes.last() {
             entity.name.text = format!("{scope}::{}", entity.name);
         }
         entity.scopes = scopes.to_vec();
