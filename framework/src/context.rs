@@ -1,6 +1,8 @@
 //! What one evaluation shares: the text, its symbols, the messages and the output.
 
+mod ending;
 mod later;
+mod scratch;
 mod wording;
 
 use std::any::Any;
@@ -14,6 +16,8 @@ use rustc_hash::FxHashSet;
 use crate::files::Session;
 use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, SymbolId};
 
+use ending::Ending;
+pub(crate) use ending::end_early;
 pub(crate) use later::StreamEnded;
 pub use wording::Wording;
 
@@ -30,6 +34,7 @@ pub struct Context<'t> {
     diagnostics: RefCell<Vec<Diagnostic>>,
     output: RefCell<String>,
     later: later::Later,
+    pub(crate) ending: Ending<'t>,
     numbers: Cell<usize>,
     labels: Cell<usize>,
     indexing: Cell<bool>,
@@ -56,6 +61,7 @@ impl<'t> Context<'t> {
             diagnostics: RefCell::new(diagnostics),
             output: RefCell::default(),
             later: later::Later::default(),
+            ending: Ending::default(),
             numbers: Cell::new(0),
             labels: Cell::new(0),
             indexing: Cell::new(false),

@@ -150,6 +150,18 @@ impl Source {
     }
 }
 
+impl Clone for Source {
+    fn clone(&self) -> Self {
+        Source {
+            warning: self.warning.clone(),
+            tab_stop: self.tab_stop,
+            is_one_of_many: self.is_one_of_many,
+            markers: self.markers.clone(),
+            ..Source::of(self.name.clone(), Text::Owned(self.text().to_owned()))
+        }
+    }
+}
+
 fn read_bytes(reader: impl Read, expected: u64, limit: usize) -> io::Result<Vec<u8>> {
     let too_large = || {
         let message = format!("it is larger than the limit of {} MiB", limit >> 20);

@@ -69,7 +69,7 @@ impl Folded {
     }
 }
 
-fn without_case(text: &str) -> String {
+pub(crate) fn without_case(text: &str) -> String {
     // Through upper case, so that both lower forms of sigma meet.
     let upper = text.chars().flat_map(char::to_lowercase).flat_map(char::to_uppercase);
     upper.flat_map(char::to_lowercase).collect()

@@ -31,3 +31,11 @@ pub struct Parsed<'t, Root> {
     /// Where error repair changed the text, in ascending order: an empty span for an insertion.
     pub repairs: Vec<Span>,
 }
+
+/// A tree that was built and not parsed, as `evaluate` takes it.
+impl<'t, Root> From<&'t Root> for Parsed<'t, Root> {
+    fn from(root: &'t Root) -> Self {
+        let (symbols, diagnostics, repairs) = Default::default();
+        Parsed { root: Some(root), symbols, diagnostics, repairs }
+    }
+}

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
 
+use super::ending::end_early;
 use super::{Context, Outcome};
 use crate::describe_io_error;
 
@@ -46,7 +47,7 @@ impl Streams {
     }
 }
 
-/// What an evaluation unwinds with when one of its streams has failed.
+/// Why an evaluation ends when one of its streams has failed.
 pub(crate) struct StreamEnded;
 
 impl Later {
@@ -89,10 +90,11 @@ impl Later {
     }
 
     /// Ends the evaluation if a stream has failed: an interpreter might else go on for ever.
+    /// The streams must not be borrowed, since the evaluation may end without dropping anything.
     fn or_stop<T>(&self, task: &str, result: io::Result<T>) -> T {
         result.unwrap_or_else(|error| {
             self.note_failure(task, &error);
-            std::panic::resume_unwind(Box::new(StreamEnded))
+            end_early(Box::new(StreamEnded))
         })
     }
 }
@@ -149,10 +151,11 @@ impl Context<'_> {
     /// Appends bytes to the translator's output.
     pub fn write(&self, bytes: impl AsRef<[u8]>) {
         let later = &self.later;
-        if later.has_begun()
-            && let Some(streams) = later.streams.borrow_mut().as_mut()
-        {
-            return later.or_stop("write the output", streams.write(bytes.as_ref()));
+        if later.has_begun() {
+            let written = later.streams.borrow_mut().as_mut().map(|it| it.write(bytes.as_ref()));
+            if let Some(written) = written {
+                return later.or_stop("write the output", written);
+            }
         }
         let mut collected = later.bytes.borrow_mut();
         let collected = collected.get_or_insert_with(|| self.output.take().into_bytes());
@@ -190,12 +193,14 @@ impl Context<'_> {
         read: impl FnOnce(&mut dyn BufRead) -> io::Result<usize>,
         is_enough: impl FnOnce(&[u8]) -> bool,
     ) {
-        let mut streams = self.later.streams.borrow_mut();
-        let Some(streams) = streams.as_mut().filter(|_| self.later.has_begun()) else { return };
-        if !is_enough(streams.input.buffer()) {
-            self.later.or_stop("write the output", streams.output.flush());
-        }
-        self.later.or_stop("read the input", read(&mut streams.input));
+        let mut borrowed = self.later.streams.borrow_mut();
+        let Some(streams) = borrowed.as_mut().filter(|_| self.later.has_begun()) else { return };
+        let flushed =
+            if is_enough(streams.input.buffer()) { Ok(()) } else { streams.output.flush() };
+        let taken = if flushed.is_ok() { read(&mut streams.input) } else { Ok(0) };
+        drop(borrowed);
+        self.later.or_stop("write the output", flushed);
+        self.later.or_stop("read the input", taken);
     }
 }
 

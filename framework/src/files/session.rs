@@ -23,7 +23,7 @@ pub(super) fn consequence() -> Diagnostic {
 
 /// Ends the evaluation, so that [`evaluate::run`] reports `fault`.
 pub(super) fn give_up(fault: Diagnostic) -> ! {
-    std::panic::resume_unwind(Box::new(fault))
+    crate::context::end_early(Box::new(fault))
 }
 
 /// Ends the evaluation without a message of its own.

@@ -1,13 +1,15 @@
 //! From text to tokens: what every scanner shares, and what a parser sees of one.
 //!
-//! A parser reads [`Tokens`]. [`Cursor`] yields them by interpreting [`Tables`]. A generated
-//! scanner matches the common cases in direct code and leaves the rest to the same [`Cursor`], so
-//! the two agree. Layout adds its tokens behind either. A [`TokenSource`] is the user's hook between the scanner and the parser.
+//! A [`TokenSource`] is the user's hook between the scanner and the parser. The rest is plumbing:
+//! a parser reads `Tokens`, and `Cursor` yields them by interpreting `Tables`. A generated scanner
+//! matches the common cases in direct code and leaves the rest to the same `Cursor`, so the two
+//! agree. Layout adds its tokens behind either.
 
 mod batch;
 mod broken;
 mod cursor;
 mod declared;
+#[doc(hidden)]
 pub mod direct;
 #[doc(hidden)]
 pub mod extras;
@@ -16,6 +18,7 @@ mod key;
 mod keywords;
 mod layout;
 mod matcher;
+mod probe;
 mod refined;
 mod supply;
 mod tables;
@@ -23,15 +26,22 @@ mod touching;
 mod visible;
 mod window;
 
+#[doc(hidden)]
 pub use batch::Batched;
+#[doc(hidden)]
 pub use broken::BrokenTokens;
+#[doc(hidden)]
 pub use cursor::Cursor;
 pub use declared::DeclaredNames;
-pub use hook::{Hooked, Stream, TokenSource};
+#[doc(hidden)]
+pub use hook::Hooked;
+pub use hook::{Stream, TokenSource};
+pub(crate) use probe::Probe;
 #[doc(hidden)]
 pub use refined::Refined;
 #[doc(hidden)]
 pub use supply::Supply;
+#[doc(hidden)]
 pub use tables::{Action, Continuation, Dfa, Keyword, Mode, Rule, Tables};
 pub(crate) use visible::visible;
 
@@ -71,6 +81,7 @@ impl Spanned for Lexeme {
 }
 
 /// What a parser reads.
+#[doc(hidden)]
 pub trait Tokens {
     /// The next token. After the last one, [`END`] again and again.
     fn next(&mut self) -> Lexeme;
@@ -104,6 +115,7 @@ pub trait Tokens {
 }
 
 /// Names [`STRAY`] text for a message: "character `$`".
+#[doc(hidden)]
 pub fn describe_stray(text: &str) -> String {
     const SHOWN: usize = 16;
     let shown = visible(&String::from_iter(text.chars().take(SHOWN)));

@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::Source;
 
 /// The markers of one text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Markers {
     /// What a marker starts with.
     prefixes: Vec<String>,
@@ -16,7 +16,7 @@ pub(super) struct Markers {
     found: OnceLock<Vec<Marker>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Marker {
     /// The line of the text after it.
     own_line: u32,
