@@ -4,8 +4,10 @@
 //! `pleach_framework::include_translator!`. Other tools call [`generate_language`] and [`write_folder`].
 
 mod build;
+mod derive;
 mod evaluator;
 mod helper_docs;
+mod host;
 mod layout;
 mod module_names;
 mod numbers;
@@ -86,10 +88,12 @@ fn modules_with(
         Engine::TopDown(parser) => files.extend(top_down::generate(spec, parser, &layout)),
     }
     files.extend(supplied.map(Supplied::finish));
+    derive::generate(spec, &plan.syntax, additions, &layout, &mut files);
     let interface = Interface::of(&plan.evaluation.grammar, &spec.helpers);
     let places = Places::find(&spec.attribution, &plan.syntax.tree);
     let layout = layout.with_places(&places);
     files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
+    host::add_api(spec, &plan.evaluation, interface.is_some(), &layout, &mut files);
     if !savings.has_lean_tree || program::names_visitor(spec, &files) {
         files.insert(1, visitor::generate(&Layout::new(&plan.syntax.tree)));
     }

@@ -60,11 +60,11 @@ fn sweep(folder: &Path, files: &[(&str, &str)]) -> io::Result<()> {
         let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
         if name.starts_with(STAGE_PREFIX) && age().is_some_and(|age| age > ABANDONED) {
             fs::remove_dir_all(entry.path())?;
-        } else if name == "scanner.rs"
+        } else if (name == "scanner.rs" || crate::derive::is_module_file(&name))
             && files.iter().all(|(kept, _)| *kept != name)
             && is_generated(&entry.path())
         {
-            // A scannerless parser has taken the place of one with a scanner.
+            // A scannerless parser has taken the place of one with a scanner, or less is derived.
             fs::remove_file(entry.path())?;
         }
     }

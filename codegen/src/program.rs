@@ -29,6 +29,10 @@ pub struct Savings {
 impl Savings {
     /// Those that are worth trying for `language`.
     pub fn worth_trying(language: &Language, plan: &Plan) -> Self {
+        // What is derived needs the whole tree, and adds methods to its types.
+        if !language.additions().derives.is_empty() {
+            return Savings::default();
+        }
         let is_large = match &plan.syntax.engine {
             Engine::BottomUp(engine) => engine.bnf.productions.len() >= LEAST_PRODUCTIONS_APART,
             Engine::TopDown(_) => false,

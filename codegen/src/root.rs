@@ -4,8 +4,8 @@ use askama::Template;
 use pleach_spec::Language;
 use pleach_spec::model::Code;
 
-use crate::serving;
 use crate::writer::{GeneratedFile, Writer};
+use crate::{derive, serving};
 
 #[derive(Template)]
 #[template(path = "root.rs.txt", escape = "none")]
@@ -70,7 +70,7 @@ fn module(name: &str) -> Module<'_> {
         "visit" => (true, "Walks over the tree."),
         "scanner" => (true, "From text to tokens."),
         "parser" => (true, "From text to a tree."),
-        _ => (false, "The evaluation of attributes."),
+        _ => derive::describe_module(name).unwrap_or((false, "The evaluation of attributes.")),
     };
     Module { name, summary, is_public }
 }

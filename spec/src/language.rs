@@ -56,6 +56,8 @@ pub struct Additions {
     pub surroundings: crate::model::surroundings::Surroundings,
     /// The options of the translator's command line.
     pub options: Vec<crate::model::DeclaredOption>,
+    /// What is generated for the tree besides its types and its visitor.
+    pub derives: crate::model::derives::Derives,
     /// The crates that computations use.
     pub dependencies: Vec<crate::model::Dependency>,
     /// Those of the language's files, without their dots.

@@ -7,7 +7,7 @@ use crate::bnf::Bnf;
 use crate::lower::Silent;
 use crate::map::Mapped;
 use crate::model::{Algorithm, Spec};
-use crate::plan::{lr, scanner, top_down, touching, visits, vocabulary};
+use crate::plan::{lr, printing, scanner, top_down, touching, visits, vocabulary, words};
 use crate::planned::{BottomUp, Engine, Plan, PlanAdditions, Planned, Syntax};
 use crate::tree::TreeGrammar;
 use crate::{Diagnostics, Language};
@@ -24,13 +24,14 @@ impl Language {
     ) -> Option<Planned<Plan>> {
         let errors = diagnostics.error_count();
         let mut additions = PlanAdditions::default();
-        let Some((tree, engine)) = plan_parser(self, diagnostics) else {
+        let Some((mut tree, mut engine)) = plan_parser(self, diagnostics) else {
             if diagnostics.error_count() - errors <= MOST_GUESSES {
                 check_attributes_as_meant(self, diagnostics);
             }
             return None;
         };
         top_down::script::warn_of_foreign_actions(self, diagnostics);
+        additions.printing = self.apply_derives(&mut tree, engine.as_mut(), diagnostics);
         // A conflict in the grammar must not hide the faults of the attributes.
         let evaluation = visits::plan(self, &tree, strategy, diagnostics);
         let plan = Plan { syntax: Syntax { tree, engine: engine? }, evaluation: evaluation? };
@@ -38,6 +39,31 @@ impl Language {
             additions.formatter = formatter.plan(strategy, diagnostics).map(Box::new);
         }
         (diagnostics.error_count() == errors).then_some(Planned { plan, additions })
+    }
+
+    /// Makes a tree with `derive` keep the texts of its symbols, and plans its printer if it has one.
+    fn apply_derives(
+        &self,
+        tree: &mut TreeGrammar,
+        engine: Option<&mut Engine>,
+        diagnostics: &mut Diagnostics,
+    ) -> Option<pleach_framework::print::Grammar> {
+        let (derives, layout) =
+            (&self.additions.derives, self.additions.surroundings.layout.as_ref());
+        let respelling = words::Respelling::of(derives)?;
+        respelling.tree(tree);
+        let reading = match engine? {
+            Engine::BottomUp(engine) => {
+                let BottomUp { bnf, scanner, tables } = &mut **engine;
+                respelling.bnf(bnf);
+                printing::Reading::BottomUp { bnf, scanner, tables }
+            }
+            Engine::TopDown(parser) => {
+                respelling.top_down(parser);
+                printing::Reading::TopDown(parser)
+            }
+        };
+        printing::plan(derives, layout, tree, reading, diagnostics)
     }
 
     /// The tree grammar, and the grammar that a bottom-up parser follows.

@@ -74,4 +74,6 @@ impl<T> Deref for Planned<T> {
 pub struct PlanAdditions {
     /// The plan of [`Additions::formatter`](crate::Additions::formatter).
     pub formatter: Option<Box<Planned<Plan>>>,
+    /// The grammar for printing, if `derive` asks for that.
+    pub printing: Option<pleach_framework::print::Grammar>,
 }

@@ -1,6 +1,7 @@
 //! The functions that make nodes for computed subtrees.
 
 use pleach_spec::model::TokenValue;
+use pleach_spec::model::derives::Word;
 use pleach_spec::tree::{Count, FieldKind, ProductionId};
 
 use super::Generator;
@@ -38,6 +39,9 @@ impl Generator<'_> {
                 }
                 FieldKind::Token { value: TokenValue::Symbol { .. }, .. } => {
                     ("pf::Symbol<'t>".to_owned(), token("given.id()"))
+                }
+                FieldKind::Token { value, .. } if Word::of(value).is_some() => {
+                    ("pf::Symbol<'t>".to_owned(), token("given.as_str().into()"))
                 }
                 FieldKind::Token { value: TokenValue::Converted { ty, .. }, .. } => {
                     (ty.text().to_owned(), token("given"))

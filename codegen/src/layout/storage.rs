@@ -6,6 +6,7 @@
 use index_vec::{IndexVec, index_vec};
 use pleach_framework::stack::deeper;
 use pleach_spec::model::TokenValue;
+use pleach_spec::model::derives::Word;
 use pleach_spec::tree::{Count, FieldKind, ProductionId, SymbolId, TreeGrammar};
 
 /// What fits beside an enum's tag in 16 bytes.
@@ -153,6 +154,7 @@ pub(crate) fn value_size(value: &TokenValue) -> Option<usize> {
     match value {
         TokenValue::Text => Some(SLICE),
         TokenValue::Symbol { .. } => Some(4),
+        _ if Word::of(value).is_some() => Some(SLICE),
         TokenValue::Converted { ty, .. } => match ty.text().trim() {
             "()" => Some(0),
             "bool" | "char" | "u8" | "i8" | "u16" | "i16" | "u32" | "i32" | "f32" => Some(4),

@@ -42,6 +42,11 @@ pub fn library_name(name: &str) -> String {
 /// What a statement of the later phase waits for. No expression can be written so.
 pub(crate) const AFTER_CHECKS: &str = "the checks;";
 
+/// The name of the child that `forward` computes.
+pub(crate) const FORWARD: &str = "forward";
+/// Its symbol, which is that of its parent. No name can be written so.
+pub(crate) const OWN_SYMBOL: &str = "the rule's symbol";
+
 /// Which part of the specification something belongs to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Provenance {
@@ -213,6 +218,11 @@ impl Statement {
             }
             _ => None,
         }
+    }
+
+    /// Whether it is `forward tree;`, which is a `tree` statement for [`OWN_SYMBOL`].
+    pub(crate) fn is_forward(&self) -> bool {
+        matches!(&self.kind, StatementKind::Tree { symbol, .. } if symbol.text == OWN_SYMBOL)
     }
 
     /// Whether it stands in `later { … }`.

@@ -5,6 +5,8 @@
 mod attribution;
 mod code;
 mod dependency;
+#[doc(hidden)]
+pub mod derives;
 mod grammar;
 mod lexicon;
 mod mapping;

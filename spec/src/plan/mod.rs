@@ -1,6 +1,7 @@
 //! The automata and schedules that a translator runs on.
 
 pub mod lr;
+pub(crate) mod printing;
 pub mod scanner;
 pub mod top_down;
 pub mod visits;
@@ -8,3 +9,4 @@ pub mod visits;
 pub(crate) mod vocabulary;
 
 pub(crate) mod touching;
+pub(crate) mod words;

@@ -8,6 +8,7 @@ use crate::attribute::owners::owner_of;
 use crate::attribute::pieces::{around, text};
 use crate::attribute::plain::{ChildId, ChildSource, Expr, OwnerId, Piece, Slot};
 use crate::model::TokenValue;
+use crate::model::derives::Word;
 use crate::tree::{Count, FieldKind, SymbolId};
 
 impl Rewriter<'_, '_> {
@@ -164,14 +165,20 @@ impl Rewriter<'_, '_> {
                 ("cx.symbol(", ".value)", false)
             }
             FieldKind::Token { value: TokenValue::Text, .. } => ("", ".value", false),
-            FieldKind::Token { value: TokenValue::Converted { .. }, .. } => ("", ".value", true),
+            FieldKind::Token { value, .. } => match Word::of(value).map(|word| word.ignore_case) {
+                Some(false) => ("pf::tree::symbol(cx, ", ".value, false)", false),
+                Some(true) => ("pf::tree::symbol(cx, ", ".value.as_str(), true)", false),
+                None => ("", ".value", true),
+            },
         };
         let each =
             format!("|token| {before}token{after}{}", if is_place { ".clone()" } else { "" });
         let pieces = match count {
             Count::One => {
                 let ty = match &field.kind {
-                    FieldKind::Token { value: TokenValue::Converted { ty, .. }, .. } => {
+                    FieldKind::Token { value: TokenValue::Converted { ty, .. }, .. }
+                        if is_place =>
+                    {
                         Some(self.draft.declared_type(&self.known.owners, Some(ty)))
                     }
                     _ => None,

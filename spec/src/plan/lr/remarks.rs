@@ -73,3 +73,9 @@ impl Remarks {
         shortest
     }
 }
+
+impl super::Tables {
+    pub(crate) fn contextual_keywords(&self) -> &[crate::plan::vocabulary::Keyword] {
+        &self.remarks.words.contextual
+    }
+}

@@ -35,7 +35,8 @@ pub(super) fn plan(
     let Mapped { tree, bnf, groups } = Mapped::of(&plain, &silent, compiler.diagnostics)?;
     let words =
         crate::plan::vocabulary::resolve(vocabulary, compiler.spec, &bnf, compiler.diagnostics);
-    Some((tree, compile_bnf(compiler, &bnf, &matchers, &words, &groups, &optional_rounds(&plain))))
+    let parser = compile_bnf(compiler, &bnf, &matchers, &words, &groups, &optional_rounds(&plain));
+    Some((tree, Parser { plain_grammar: Some(bnf), ..parser }))
 }
 
 /// For each repetition with a greatest count, by its place: how often its helper's loop may run.

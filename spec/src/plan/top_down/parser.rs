@@ -26,6 +26,8 @@ pub struct Parser {
     pub(crate) has_artificial_root: bool,
     pub(super) layout: Option<Box<LayoutScanner>>,
     pub(super) one_skip: Option<ExprId>,
+    /// The grammar that the table was made of, if the tree follows its productions.
+    pub(crate) plain_grammar: Option<crate::bnf::Bnf>,
 }
 
 /// Where parsing may start.

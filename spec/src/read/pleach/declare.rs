@@ -87,6 +87,7 @@ pub(super) fn add(reader: &mut Reader, declaration: Declaration, provenance: Pro
         }
         Declaration::Extensions(names) => super::editing::add_extensions(reader, names),
         Declaration::Formatter(path) => super::editing::add_formatter(reader, &path),
+        Declaration::Derive(names) => super::derive::add(reader, names),
         Declaration::OutputDespiteErrors => spec.attribution.output_despite_errors = true,
     }
 }
@@ -177,6 +178,13 @@ fn add_blocks(reader: &mut Reader, subjects: Vec<Subject>, body: Body, provenanc
     let (attributes, statements) = members::flatten(body.members, reader.diagnostics);
     for them in attributes {
         add_attributes(reader, &them, &subjects, provenance);
+    }
+    if let Some(forward) = statements.iter().find(|statement| statement.is_forward())
+        && subjects.iter().any(|subject| matches!(subject, Subject::Symbol(_)))
+    {
+        let fault = Diagnostic::error(forward.span, "only a `rule` can forward");
+        let note = "what a symbol or a role does, it would also do at the tree that stands in";
+        reader.diagnostics.push(fault.note(note));
     }
     let roots = &mut reader.spec.mapping.computed_roots;
     for statement in &statements {

@@ -14,7 +14,7 @@ const FAMILIES: &[(&str, &[&str])] = &[
     ("an item", &["@", "name", "literal", "(", "&", "!", "@@", "%prec", "%shift", "%prefer",
         "%prefer_before", "%not_before", "%empty", "&&", "~"]),
     ("a cardinality", &["~+", "~-", "~*", "~/", "?", "*", "+", "-", "/", "count", "<"]),
-    ("a statement", &["let", "start", "tree", "at", "name", "expression", "pub", "syn", "inh",
+    ("a statement", &["let", "start", "tree", "forward", "at", "name", "expression", "pub", "syn", "inh",
         "collect"]),
     ("a pattern", &["regex", "literal", "nested", "delimited"]),
     ("an action", &["push", "pop", "event"]),

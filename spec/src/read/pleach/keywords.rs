@@ -7,5 +7,5 @@ pub const DECLARATIONS: &[&str] = &[
     "ignore_case", "token_source", "start", "parser", "precedence", "map", "syn", "inh", "collect",
     "pub", "chain", "role", "symbol", "rule", "output_despite_errors", "option", "dependency",
     "extension", "formatter", "remove", "replace", "contextual", "describe", "layout",
-    "keep_comments", "line_markers",
+    "keep_comments", "line_markers", "derive",
 ];

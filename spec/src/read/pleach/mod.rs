@@ -7,6 +7,7 @@ mod base;
 mod cursor;
 mod declare;
 mod dependency;
+mod derive;
 mod edit;
 mod editing;
 mod errors;

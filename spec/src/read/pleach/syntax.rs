@@ -46,6 +46,7 @@ pub(super) enum Declaration {
     AbstractRule(AbstractRule, Body),
     Option(Box<OptionDeclaration>),
     OutputDespiteErrors,
+    Derive(Vec<Name>),
     Extensions(Vec<Name>),
     Formatter(Name),
 }

@@ -1,0 +1,3 @@
+fn main() {
+    pleach_codegen::build("formulas.pleach");
+}
