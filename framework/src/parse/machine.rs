@@ -154,7 +154,10 @@ impl<'a> Machine<'a> {
         let (steps, ambiguous) = self.forest.unfold(&self.stack, &labels);
         for entry in ambiguous {
             let report = ambiguity::report(self.table, self.text, &self.stack, &self.forest, entry);
-            self.ambiguities.push(report);
+            // Two empty phrases side by side have one place, and so one message.
+            if self.ambiguities.last() != Some(&report) {
+                self.ambiguities.push(report);
+            }
         }
         for step in steps {
             match step {
