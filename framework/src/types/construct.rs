@@ -156,6 +156,22 @@ impl Constructor {
     }
 }
 
+impl<'t> Type<'t> {
+    /// A function without its first parameter: the type of `object.method`, where the method declares
+    /// `self`. Any other type, and a function without parameters, stays as it is.
+    #[must_use]
+    pub fn without_receiver(self, cx: &Context<'t>) -> Self {
+        let function = self.body();
+        match (function.0.constructed, function.parts()) {
+            (Some(made), [_, rest @ ..]) if function.is_kind(Kind::Function) => {
+                let bound = made.constructor.make_known(cx, made.size, made.result, rest);
+                bound.generic(cx, self.type_parameters())
+            }
+            _ => self,
+        }
+    }
+}
+
 struct Lazy<'t, F> {
     compute: F,
     parts: Cell<Option<&'t [Part<'t>]>>,

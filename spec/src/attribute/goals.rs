@@ -293,7 +293,9 @@ impl<'a> Sorter<'_, 'a> {
             let symbol = &self.draft.grammar.symbols[symbol].name;
             let message =
                 format!("`{symbol}.{name}` is not inherited, so its parent cannot compute it");
-            let help = format!("compute it in the rules of `{symbol}`, or declare it with `inh`");
+            let help = format!(
+                "compute it in `symbol {symbol} {{ … }}`, or if it is your own, declare it with `inh`"
+            );
             return Err(Diagnostic::error(name.span, message).help(help));
         }
         if let Some(index) = &target.index

@@ -13,7 +13,7 @@ use super::frames::{Frame, GivenRole, Instance, NODE, Point, Region, Scope};
 use super::library_uses::{Blame, LibraryUses};
 use super::owners::{Owners, owner_of};
 use super::places::Places;
-use crate::model::{Name, Provenance, RoleUse, Statement, StatementKind};
+use crate::model::{Direction, Name, Provenance, RoleUse, Statement, StatementKind};
 use crate::suggest;
 use crate::tree::{FieldKind, ProductionId};
 
@@ -240,7 +240,11 @@ fn declare_role_attributes<'a>(
                 draft.error(region.span, message, None);
             }
             let local = draft.add_local(production, name, declaration.ty.clone());
-            if declaration.is_required() {
+            if declaration.is_required() && declaration.model.direction == Direction::Collected {
+                let message = format!("`{name}` is a collection, so only a symbol can have it");
+                let help = "give the role to a symbol, not to a rule or a stretch".to_owned();
+                draft.error(region.span, message, Some(help));
+            } else if declaration.is_required() {
                 draft.require(production, local);
             }
             region.attributes.insert(name, local);
