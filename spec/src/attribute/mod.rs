@@ -60,6 +60,8 @@ pub(crate) mod graph;
 pub mod interface;
 
 #[doc(hidden)]
+pub use expression::helper_docs::with_templates_split;
+#[doc(hidden)]
 pub use library_uses::ROLE_COMMENT;
 #[doc(hidden)]
 pub use places::Places;

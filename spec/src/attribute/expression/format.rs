@@ -1,113 +1,26 @@
 //! Macros, and format strings whose holes hold expressions.
 
-use std::ops::Range;
-
 use pleach_framework::Span;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
-use super::template::{Part, split_template};
+use super::holes::Template;
 use super::{Rewriter, range};
 use crate::attribute::pieces::{around, listed, text};
 use crate::attribute::plain::{Expr, Piece};
-use crate::model::Code;
-
-/// `{expression:spec}` in a format string.
-struct Hole {
-    whole: Range<usize>,
-    expression: Range<usize>,
-    /// With its colon, if there is one.
-    spec: Range<usize>,
-}
-
-/// A string literal, as ranges of the text.
-struct Template {
-    whole: Range<usize>,
-    content: Range<usize>,
-    is_raw: bool,
-    holes: Vec<Hole>,
-}
-
-/// The end of the expression that starts at `from`, and the hole's closing brace.
-fn end_of_hole(text: &[u8], from: usize) -> Option<(usize, usize)> {
-    let (mut depth, mut in_string, mut colon) = (0usize, false, None);
-    for (at, &byte) in text.iter().enumerate().skip(from) {
-        match byte {
-            b'}' if depth == 0 && !in_string => return Some((colon.unwrap_or(at), at)),
-            _ if colon.is_some() => {}
-            b'"' if text[at - 1] != b'\'' || text.get(at + 1) != Some(&b'\'') => {
-                in_string = !in_string
-            }
-            _ if in_string || text[at - 1] == b'\'' && text.get(at + 1) == Some(&b'\'') => {}
-            b'(' | b'[' | b'{' => depth += 1,
-            b')' | b']' | b'}' => depth = depth.saturating_sub(1),
-            b':' if depth == 0 && text[at - 1] != b':' && text.get(at + 1) != Some(&b':') => {
-                colon = Some(at)
-            }
-            _ => {}
-        }
-    }
-    None
-}
 
 impl Rewriter<'_, '_> {
     fn template(&mut self, expr: &syn::Expr) -> Option<Template> {
         let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(literal), .. }) = expr else {
             return None;
         };
-        let whole = range(literal);
-        let written = &self.code.text()[whole.clone()];
-        let is_raw = written.starts_with('r');
-        let content = whole.start + written.find('"')? + 1..whole.start + written.rfind('"')?;
-        let bytes = &self.code.text().as_bytes()[..content.end];
-        let mut holes = Vec::new();
-        let mut at = content.start;
-        while at < content.end {
-            at += match &bytes[at..] {
-                [b'\\', b'u', b'{', ..] if !is_raw => {
-                    bytes[at..].iter().position(|&byte| byte == b'}')? + 1
-                }
-                [b'\\', ..] if !is_raw => 2,
-                [b'{', b'{', ..] | [b'}', b'}', ..] => 2,
-                [b'{', ..] if let Some((end, close)) = end_of_hole(bytes, at + 1) => {
-                    holes.push(Hole {
-                        whole: at..close + 1,
-                        expression: at + 1..end,
-                        spec: end..close,
-                    });
-                    close + 1 - at
-                }
-                [b'{' | b'}', ..] => {
-                    let help = "a brace that is meant as text is written twice".to_owned();
-                    self.fault(
-                        self.code.slice(at..at + 1).span(),
-                        "this brace has no partner",
-                        Some(help),
-                    );
-                    1
-                }
-                _ => 1,
-            };
+        let template = Template::read(self.code, range(literal))?;
+        for &brace in &template.lone_braces {
+            let help = "a brace that is meant as text is written twice".to_owned();
+            self.fault(brace, "this brace has no partner", Some(help));
         }
-        Some(Template { whole, content, is_raw, holes })
-    }
-
-    /// The expression in a hole, without the escapes that the string needs.
-    fn hole_code(&self, template: &Template, hole: &Hole) -> Code {
-        let mut code = Code::default();
-        let mut from = hole.expression.start;
-        let mut at = from;
-        while !template.is_raw && at + 1 < hole.expression.end {
-            if let [b'\\', b'"' | b'\\' | b'\'', ..] = self.code.text().as_bytes()[at..] {
-                code.append(&self.code.slice(from..at));
-                from = at + 1;
-                at += 1;
-            }
-            at += 1;
-        }
-        code.append(&self.code.slice(from..hole.expression.end));
-        code
+        Some(template)
     }
 
     /// The name and the value of an argument such as `width = 3`.
@@ -121,7 +34,7 @@ impl Rewriter<'_, '_> {
         let first_edit = self.edits.len();
         let mut added = Vec::new();
         for hole in &template.holes {
-            let code = self.hole_code(template, hole);
+            let code = &hole.code;
             let written = code.text().trim();
             let is_word = written.chars().all(|c| c.is_alphanumeric() || c == '_');
             let is_given =
@@ -129,7 +42,7 @@ impl Rewriter<'_, '_> {
             if is_given || written.chars().all(|c| c.is_ascii_digit()) {
                 continue;
             }
-            let value = self.nested(&code).pieces;
+            let value = self.nested(code).pieces;
             if !is_word || self.is_visible(written) {
                 let name = format!("hole{}", added.len() + 1);
                 self.edits.push((hole.expression.clone(), vec![text(&name, code.span())]));
@@ -163,46 +76,22 @@ impl Rewriter<'_, '_> {
 
     /// `doc!("a {b} c")` as a call with `"a "`, `b` and `" c"`.
     fn document(&mut self, template: &Template, arguments: &[&syn::Expr], span: Span) -> Expr {
-        let source = self.code.text();
-        let (open, close) = (
-            &source[template.whole.start..template.content.start],
-            &source[template.content.end..template.whole.end],
-        );
-        let literal = |range: Range<usize>| {
-            let unescaped = unescape_braces(&source[range], template.is_raw);
-            // Only a hole in the middle of an escape can make a part of a literal invalid.
-            let literal = syn::parse_str::<syn::LitStr>(&format!("{open}{unescaped}{close}"));
-            Part::Text(literal.map_or(unescaped, |literal| literal.value()))
-        };
         let mut positional = arguments.iter();
-        let mut parts = Vec::new();
-        let mut done = template.content.start;
+        let mut values = Vec::new();
         for hole in &template.holes {
-            parts.push(literal(done..hole.whole.start));
-            done = hole.whole.end;
-            let code = self.hole_code(template, hole);
-            let value = if !code.text().trim().is_empty() {
-                self.nested(&code).into_owned()
+            values.push(if !hole.code.text().trim().is_empty() {
+                self.nested(&hole.code).into_owned()
             } else if let Some(argument) = positional.next() {
                 self.part(argument).into_owned()
             } else {
-                self.fault(
-                    self.code.slice(hole.whole.clone()).span(),
-                    "this hole has no argument",
-                    None,
-                );
-                continue;
-            };
-            parts.push(Part::Hole(match &source[hole.spec.clone()] {
-                "" => value,
-                spec => around(format!("format_args!(\"{{{spec}}}\", "), value, ")", span),
-            }));
+                self.fault(hole.span, "this hole has no argument", None);
+                Expr::new()
+            });
         }
-        parts.push(literal(done..template.content.end));
         if let Some(extra) = positional.next() {
             self.fault(self.span(extra), "this argument has no hole", None);
         }
-        split_template(&parts, span)
+        template.document(values, span)
     }
 
     pub(super) fn invocation(&mut self, invocation: &syn::Macro) {
@@ -290,21 +179,4 @@ fn lists(input: ParseStream) -> syn::Result<Vec<syn::Expr>> {
         input.parse::<Option<syn::Token![=>]>>()?;
     }
     Ok(all)
-}
-
-/// The text of a literal with doubled braces made single, and `\u{…}` left alone.
-fn unescape_braces(text: &str, is_raw: bool) -> String {
-    let mut result = String::new();
-    let mut rest = text;
-    while let Some(first) = rest.chars().next() {
-        let (kept, length) = match rest.as_bytes() {
-            [b'\\', b'u', ..] if !is_raw => rest.find('}').map_or((1, 1), |end| (end + 1, end + 1)),
-            [b'\\', b'\\', ..] if !is_raw => (2, 2),
-            [b'{', b'{', ..] | [b'}', b'}', ..] => (1, 2),
-            _ => (first.len_utf8(), first.len_utf8()),
-        };
-        result.push_str(&rest[..kept]);
-        rest = &rest[length..];
-    }
-    result
 }

@@ -6,6 +6,8 @@ mod calls;
 mod captures;
 mod constructors;
 mod format;
+pub(super) mod helper_docs;
+mod holes;
 mod names;
 mod operands;
 mod paths;
