@@ -171,6 +171,14 @@ impl<'t, D: Copy + 't> Env<'t, D> {
         locals
     }
 
+    /// Defines here what the innermost scope of `other` defines, as the body of a function takes
+    /// over the scope of its parameters.
+    #[must_use]
+    pub fn with_locals_of(self, cx: &'t Context<'t>, other: Option<Self>) -> Self {
+        let locals = other.into_iter().flat_map(|other| other.locals(cx));
+        locals.fold(self, |env, (name, value)| env.define(name, value))
+    }
+
     /// The visible name that is most like `name`, if one is close enough to be what was meant.
     pub fn similar(self, cx: &'t Context<'t>, name: Symbol<'t>) -> Option<Symbol<'t>> {
         let names = self.with_opened().flat_map(Env::definitions).map(|(name, _)| name);
