@@ -22,18 +22,20 @@ fn classify(ty: Type) -> [Class; 2] {
         return if ty == LDOUBLE { [Class::X87; 2] } else { [class, Class::Nothing] };
     }
     let (mut classes, mut pending) = ([Class::Nothing; 2], vec![Part::from(ty)]);
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     while let Some(part) = pending.pop() {
         let (ty, start) = (part.ty, part.offset());
-        let (first, end) = part.bits().map_or((0, 8 * size_of(ty)), |(first, width)| (first.into(), (first + width).into()));
+        let widen = |(first, width): (u8, u8)| (first.into(), width.into());
+        let (first, width) = part.bits().map_or((0, 8 * size_of(ty)), widen);
         if size_of(ty) > 16 || part.bits().is_none() && is_scalar(ty) && start % size_of(ty) != 0 {
             return [Class::Memory; 2];
         } else if is_scalar(ty) {
             let own = classify(ty)[0];
-            let words = (8 * start + first) / 64..(8 * start + end).div_ceil(64);
+            let words = (8 * start + first) / 64..(8 * start + first + width).div_ceil(64);
             for class in classes.iter_mut().take(words.end as usize).skip(words.start as usize) {
                 *class = match (*class, own) {
-                    (Class::Integer, _) | (_, Class::Integer) if *class != Class::Memory => Class::Integer,
+                    (Class::Memory, _) => Class::Memory,
+                    (Class::Integer, _) | (_, Class::Integer) => Class::Integer,
                     (old, _) if old == Class::Nothing || old == own => own,
                     _ => Class::Memory,
                 };
@@ -49,8 +51,8 @@ fn classify(ty: Type) -> [Class; 2] {
 /// What the values so far have taken.
 struct Passing { registers: &'static [Register], integers: usize, vectors: usize, stack: Storage }
 
-/// A register for each eight bytes, or else an offset on the stack.
-type Location = Result<[Option<&'static str>; 2], u64>;
+/// One for each eight bytes of a value.
+type Registers = [Option<&'static str>; 2];
 
 impl Passing {
     fn new(registers: &'static [Register], integers: usize) -> Self {
@@ -62,7 +64,8 @@ impl Passing {
         Passing::new(ARGUMENTS, (classify(function.result())[0] == Class::Memory).into())
     }
 
-    fn next(&mut self, ty: Type) -> Location {
+    /// The registers for the next value, or else its offset on the stack.
+    fn next(&mut self, ty: Type) -> Result<Registers, u64> {
         let classes = classify(ty);
         let count = |class| classes.iter().filter(|&&it| it == class).count();
         if matches!(classes[0], Class::X87 | Class::Memory)
@@ -83,8 +86,8 @@ impl Passing {
 }
 
 /// Moves the words at `address` into `registers`, or out of them.
-fn move_words<'t>(cx: Cx<'t>, address: Address<'t>, registers: [Option<&str>; 2], is_load: bool) -> Doc<'t> {
-    let moves = registers.into_iter().zip([address, address.plus(8)]).filter_map(|(register, at)| {
+fn move_words<'t>(cx: Cx<'t>, start: Address<'t>, registers: Registers, is_load: bool) -> Doc<'t> {
+    let moves = registers.into_iter().zip([start, start.plus(8)]).filter_map(|(register, at)| {
         Some(if is_load { doc!("movq {at},{register?}") } else { doc!("movq {register?},{at}") })
     });
     doc!("{lines(moves)}")
@@ -99,17 +102,20 @@ fn room_for(ty: Type) -> Storage {
 }
 
 fn passed_type<'t>(function: Type<'t>, index: usize, own: Type<'t>) -> Type<'t> {
-    function.parts().get(index).map_or(if pointee(own).is_some() { ULONG } else { widened(own) }, |it| it.ty)
+    let unprototyped = if pointee(own).is_some() { ULONG } else { widened(own) };
+    function.parts().get(index).map_or(unprototyped, |parameter| parameter.ty)
 }
 
-/// A call of `function`. A record that it returns is put at `room`.
-fn call<'t>(cx: Cx<'t>, callee: Value<'t>, function: Type<'t>, args: &[Value<'t>], room: Address<'t>) -> Value<'t> {
+/// A record that the call returns is put at `room`.
+fn call<'t>(cx: Cx<'t>, callee: Value<'t>, args: &[Value<'t>], room: Address<'t>) -> Value<'t> {
+    let function = function_of(callee.ty);
     let direct = callee.global().filter(|_| is_function(callee.ty));
     if let Some(value) = direct.and_then(|global| call_builtin(cx, global.label, args)) {
         return value;
     }
     let mut passing = Passing::arguments(function);
-    let mut passed = Vec::from_iter(direct.is_none().then_some((ULONG, callee, Ok([Some(R11.sized(8)), None]))));
+    let address = (ULONG, callee, Ok([Some("%r11"), None]));
+    let mut passed = Vec::from_iter(direct.is_none().then_some(address));
     for (index, arg) in args.iter().enumerate() {
         let ty = passed_type(function, index, arg.operand_type());
         passed.push((ty, arg.converted(cx, ty), passing.next(ty)));
@@ -120,8 +126,8 @@ fn call<'t>(cx: Cx<'t>, callee: Value<'t>, function: Type<'t>, args: &[Value<'t>
         let offset = match location {
             Ok([Some(register), None]) if is_scalar(ty) && arg.code.is_empty() => {
                 late.push(match ARGUMENTS.iter().find(|it| it.sized(8) == register) {
-                    Some(&general) => arg.load(cx, general),
-                    None => doc!("{arg.load(cx, RAX)}\nmovq %rax,{register}"),
+                    Some(&general) => arg.load_into(cx, general),
+                    None => doc!("{arg.load(cx)}\nmovq %rax,{register}"),
                 });
                 continue;
             }
@@ -133,8 +139,8 @@ fn call<'t>(cx: Cx<'t>, callee: Value<'t>, function: Type<'t>, args: &[Value<'t>
             }
             Err(offset) => offset,
         };
-        let slot = Value::object(if is_integer(ty) { LONG } else { ty }, Address::at(RSP, offset as i64));
-        early.push(slot.store(cx, arg).effect(cx));
+        let (ty, at) = (if is_integer(ty) { LONG } else { ty }, Address::at(RSP, offset as i64));
+        early.push(Value::object(ty, at).store(cx, arg).effect(cx));
     }
     let (size, result) = (stack.aligned(16).padded().size(), function.result());
     let target = match direct {
@@ -157,19 +163,22 @@ fn call<'t>(cx: Cx<'t>, callee: Value<'t>, function: Type<'t>, args: &[Value<'t>
         {target}
         {(size > 0).then(|| doc!(\"add ${size},%rsp\"))}
         {fetch}");
-    if is_record(result) { Value::new(result, code, Form::Sum(room)) } else { Value::computed(result, code) }
+    Value::new(result, code, Form::Sum(if is_record(result) { room } else { Address::at(RAX, 0) }))
 }
 
-/// The start of a function whose `parameters` are these objects, in a frame of this `extent`.
-fn prologue<'t>(cx: Cx<'t>, function: Type<'t>, parameters: &[Value<'t>], extent: Storage) -> Doc<'t> {
+/// The start of a `function` whose parameters are these `objects`.
+fn prologue<'t>(cx: Cx<'t>, function: Type<'t>, objects: &[Value<'t>], frame: Storage) -> Doc<'t> {
     let (mut passing, mut early, mut late) = (Passing::arguments(function), Vec::new(), Vec::new());
     early.extend((passing.integers > 0).then(|| doc!("mov %rdi,-16(%rbp)")));
-    for (index, parameter) in parameters.iter().enumerate() {
+    for (index, parameter) in objects.iter().enumerate() {
         let ty = passed_type(function, index, parameter.ty);
         match (passing.next(ty), parameter.form) {
-            (Ok(registers), Form::Object(at, _)) if is_record(ty) => early.push(move_words(cx, at, registers, false)),
+            (Ok(registers), Form::Object(at, _)) if is_record(ty) => {
+                early.push(move_words(cx, at, registers, false));
+            }
             (Ok([register, _]), _) => {
-                early.push(parameter.store(cx, Value::computed(ty, doc!("movq {register},%rax"))).effect(cx));
+                let argument = Value::computed(ty, doc!("movq {register},%rax"));
+                early.push(parameter.store(cx, argument).code);
             }
             (Err(offset), _) => {
                 let argument = Value::object(ty, Address::at(RBP, 16).plus(offset));
@@ -178,25 +187,26 @@ fn prologue<'t>(cx: Cx<'t>, function: Type<'t>, parameters: &[Value<'t>], extent
         }
     }
     if function.is(VARIADIC) {
-        let integers = ARGUMENTS.iter().zip(0..).map(|(it, index)| doc!("mov {it},{8 * index - 224}(%rbp)"));
-        let vectors = VECTORS.iter().zip(0..).map(|(it, index)| doc!("movq {it},{16 * index - 176}(%rbp)"));
+        let save = |(register, at): (&str, i64)| doc!("movq {register},{at}(%rbp)");
+        let integers = ARGUMENTS.iter().map(|it| it.sized(8)).zip((-224..).step_by(8));
+        let vectors = VECTORS.into_iter().zip((-176..).step_by(16));
         early.insert(0, doc!("
-            {lines(integers.chain(vectors))}
+            {lines(integers.chain(vectors).map(save))}
             movl ${8 * passing.integers},-48(%rbp); movl ${48 + 16 * passing.vectors},-44(%rbp)
             lea {16 + passing.stack.size().next_multiple_of(8)}(%rbp),%rax; mov %rax,-40(%rbp)
             lea -224(%rbp),%rax; mov %rax,-32(%rbp)"));
     }
     doc!("
         push %rbp; mov %rsp,%rbp; push %rbx
-        sub ${extent.size().saturating_add(if function.is(VARIADIC) { 216 } else { 16 })},%rsp
-        and $-{extent.align().max(16)},%rsp; mov %rsp,%rbx; mov %rsp,-24(%rbp)
+        sub ${frame.size().saturating_add(if function.is(VARIADIC) { 216 } else { 16 })},%rsp
+        and $-{frame.align().max(16)},%rsp; mov %rsp,%rbx; mov %rsp,-24(%rbp)
         {lines(early)}
         {lines(late)}")
 }
 
 /// Leaves a function with `value` as its result, of type `ty`.
 fn leave_with<'t>(cx: Cx<'t>, ty: Type<'t>, value: Value<'t>) -> Doc<'t> {
-    let loaded = || value.converted(cx, ty).load(cx, RAX);
+    let loaded = || value.load_as(cx, ty);
     let copy_to = |address| Value::object(ty, address).store(cx, value).code;
     let code = match (Passing::new(RESULTS, 0).next(ty), classify(ty)[0]) {
         (Ok(registers), _) if is_record(ty) => {
@@ -211,52 +221,4 @@ fn leave_with<'t>(cx: Cx<'t>, ty: Type<'t>, value: Value<'t>) -> Doc<'t> {
         _ => loaded(),
     };
     doc!("{code}\n{EPILOGUE}")
-}
-
-/// `va_arg`: from the saved registers, through `room`, if there are enough, or else from the stack.
-fn next_argument<'t>(cx: Cx<'t>, list: Value<'t>, ty: Type<'t>, room: Address<'t>) -> Value<'t> {
-    let (in_memory, end) = (Label::new(cx), Label::new(cx));
-    let mut passing = Passing::new(ARGUMENTS, 0);
-    let from_registers = passing.next(ty).ok().map(|_| {
-        let words = classify(ty).into_iter().zip([room, room.plus(8)]).filter(|it| it.0 != Class::Nothing);
-        let copies = words.map(|(class, at)| {
-            let (cursor, step) = if class == Class::Integer { (0, 8) } else { (4, 16) };
-            doc!("mov {cursor}(%rcx),%eax; addl ${step},{cursor}(%rcx)\nadd 16(%rcx),%rax; mov (%rax),%rax; mov %rax,{at}")
-        });
-        doc!("
-            cmpl ${48 - 8 * passing.integers},(%rcx); ja .{in_memory}
-            cmpl ${176 - 16 * passing.vectors},4(%rcx); ja .{in_memory}
-            {lines(copies)}
-            lea {room},%rax; jmp .{end}")
-    });
-    let storage = storage_of(ty).aligned(8).padded();
-    let code = doc!("
-        {list.load(cx, RCX)}
-        {from_registers}
-        .{in_memory}: mov 8(%rcx),%rax; add ${storage.align() - 1},%rax; and $-{storage.align()},%rax
-        lea {storage.size()}(%rax),%rdx; mov %rdx,8(%rcx)
-        .{end}:");
-    Value::computed(ULONG, code).target(cx, ty).read_as(cx, ty)
-}
-
-const BUILTINS: [&str; 5] =
-    ["__builtin_va_start", "__builtin_va_copy", "__builtin_va_end", "__builtin_expect", "__builtin_alloca"];
-
-fn va_list_type(cx: Cx<'_>) -> Type<'_> { array_of(cx, ULONG, 3).named(cx, "va_list") }
-
-fn call_builtin<'t>(cx: Cx<'t>, name: &str, args: &[Value<'t>]) -> Option<Value<'t>> {
-    let list = |pointer: Value<'t>| pointer.target(cx, va_list_type(cx));
-    let first = || Value::object(va_list_type(cx), Address::at(RBP, -48));
-    Some(match (name, args) {
-        ("__builtin_va_start", &[to, ..]) => assign(cx, list(to), first()).cast(cx, VOID),
-        ("__builtin_va_copy", &[to, from]) => assign(cx, list(to), list(from)).cast(cx, VOID),
-        ("__builtin_va_end", &[only]) => only.cast(cx, VOID),
-        ("__builtin_expect", &[value, _]) => value.cast(cx, LONG),
-        // What has been pushed moves down, to make room above it.
-        ("__builtin_alloca" | "alloca", &[size]) => Value::computed(POINTER.of(cx, [VOID]), doc!("
-            {size.converted(cx, ULONG).load(cx, RAX)}
-            add $15,%rax; and $-16,%rax; mov -24(%rbp),%rcx; sub %rsp,%rcx; mov %rsp,%rsi
-            sub %rax,%rsp; mov %rsp,%rdi; rep movsb; mov %rdi,%rax; mov %rdi,-24(%rbp)")),
-        _ => return None,
-    })
 }

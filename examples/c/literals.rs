@@ -48,14 +48,15 @@ fn read_quoted(pieces: &[&str]) -> Result<(Type<'static>, Vec<u8>), String> {
         let quoted = piece.trim_start_matches(['L', 'u', 'U', '8']);
         let mut rest = quoted.get(1..quoted.len().saturating_sub(1)).unwrap_or_default();
         while let Some(first) = rest.chars().next() {
-            let (next, length) = if first == '\\' { read_escape(rest)? } else { (Ok(first), first.len_utf8()) };
+            let plain = (Ok(first), first.len_utf8());
+            let (next, length) = if first == '\\' { read_escape(rest)? } else { plain };
             match (next, size) {
                 (Ok(character), 1) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
                 (Ok(character), 2) => bytes.extend(
                     character.encode_utf16(&mut [0; 2]).iter().flat_map(|it| it.to_le_bytes()),
                 ),
                 (Ok(character), _) => bytes.extend(u32::from(character).to_le_bytes()),
-                (Err(code), _) if code >> (8 * size) == 0 => bytes.extend(&code.to_le_bytes()[..size]),
+                (Err(it), _) if it >> (8 * size) == 0 => bytes.extend(&it.to_le_bytes()[..size]),
                 _ => return Err(format!("`{}` is too large for `{unit}`", &rest[..length])),
             }
             rest = &rest[length..];
@@ -90,13 +91,17 @@ fn read_character<'t>(text: &str) -> Result<Value<'t>, String> {
     let (unit, bytes) = read_quoted(&[text])?;
     let append = |number: i64, &byte: &u8| number << 8 | i64::from(byte);
     Ok(match bytes[..] {
-        [byte] => Value::integer(INT, byte.cast_signed().into()),
-        _ if unit == CHAR => Value::integer(INT, bytes.iter().fold(0, append)),
+        [byte] => Value::int(byte.cast_signed().into()),
+        _ if unit == CHAR => Value::int(bytes.iter().fold(0, append)),
         _ => Value::integer(unit, bytes.iter().rev().fold(0, append)),
     })
 }
 
 fn fresh_label(cx: Cx<'_>) -> &str { cx.string(format_args!(".{}", Label::new(cx))) }
+
+fn read_string<'t>(cx: Cx<'t>, pieces: &[&str]) -> Result<Value<'t>, String> {
+    read_quoted(pieces).map(|(unit, bytes)| string_value(cx, unit, bytes))
+}
 
 /// The array that holds `bytes` and a final zero.
 fn string_value<'t>(cx: Cx<'t>, unit: Type<'t>, mut bytes: Vec<u8>) -> Value<'t> {
@@ -113,7 +118,7 @@ fn string_data<'t>(cx: Cx<'t>, string: Value<'t>) -> Doc<'t> {
     for &byte in global.text {
         match byte {
             b' '..=b'~' if byte != b'"' && byte != b'\\' => text.push(byte.into()),
-            _ => text.extend([b'\\', 48 + byte / 64, 48 + byte / 8 % 8, 48 + byte % 8].map(char::from)),
+            _ => _ = write!(text, "\\{byte:03o}"),
         }
     }
     let align = storage_of(string.ty).align();

@@ -1,7 +1,7 @@
 //! What stands between the scanner and the parser: type names, other spellings, and attributes.
 
 use pf::scan::{DeclaredNames, Lexeme, Stream, Terminal, TokenSource};
-use scanner::token;
+use scanner::token::{self, ALIGNED, PACKED, TYPE_NAME};
 
 const SPELLINGS: &[(&str, Terminal)] = &[
     ("<:", token::OPEN_BRACKET), (":>", token::CLOSE_BRACKET),
@@ -11,7 +11,7 @@ const SPELLINGS: &[(&str, Terminal)] = &[
     ("__typeof __typeof__", token::TYPEOF), ("__alignof __alignof__", token::ALIGNOF),
     ("__thread", token::THREAD_LOCAL), ("__FUNCTION__ __PRETTY_FUNCTION__", token::FUNC),
     ("__attribute", token::ATTRIBUTE),
-    ("_Complex _Imaginary _Atomic __int128 __asm __asm__", UNSUPPORTED),
+    ("_Complex _Imaginary _Atomic __int128 __uint128_t __asm __asm__", UNSUPPORTED),
 ];
 const UNSUPPORTED: Terminal = pf::scan::STRAY;
 
@@ -22,7 +22,7 @@ struct Feedback<'t> {
     /// Where `typedef` stands in the declarations that are not finished.
     typedefs: Vec<u32>,
     last: Lexeme,
-    /// How many brackets are open, and the same for each `for` that is not finished, with its place.
+    /// How many brackets are open, and that number and the place for each unfinished `for`.
     depth: i32,
     loops: Vec<(i32, u32)>,
     /// Within an attribute, how many parentheses are open, and whether the parser gets them.
@@ -43,7 +43,7 @@ impl Default for Feedback<'_> {
 impl<'t> TokenSource<'t> for Feedback<'t> {
     fn token(&mut self, next: Lexeme, stream: &mut Stream<'t>) {
         let is_word = next.terminal == token::NAME || next.terminal == token::DIGRAPH;
-        // The parser finds the end of a loop only with the next token, which is too late for a name.
+        // The parser finds the end of a loop only with the next token: too late, if that is a name.
         if is_word && matches!(self.last.terminal, token::SEMICOLON | token::CLOSE_BRACE) {
             while let Some((_, start)) = self.loops.pop_if(|it| it.0 == self.depth) {
                 self.names.forget_from(start);
@@ -71,8 +71,8 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
             "Declared" | "Enumerator" | "Parameter" => {
                 let first = self.pending.partition_point(|name| name.start < span.start);
                 let Some(&name) = self.pending.get(first) else { return };
-                let is_type = rule == "Declared" && !self.typedefs.is_empty();
-                self.names.declare(stream.text(name), span.end, is_type.then_some(token::TYPE_NAME));
+                let kind = (rule == "Declared" && !self.typedefs.is_empty()).then_some(TYPE_NAME);
+                self.names.declare(stream.text(name), span.end, kind);
                 // The parameters of a definition come back for its body.
                 if rule == "Declared" && self.last.terminal == token::OPEN_BRACE {
                     for &name in &self.pending[first..] {
@@ -87,7 +87,7 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
             "Declaration" => self.typedefs.retain(|&at| at < span.start || at >= span.end),
             "Body" | "Block" | "ValuedBlock" | "Loop" | "Prototype" if !span.is_empty() => {
                 self.names.forget_from(span.start + 1);
-                self.loops.retain(|it| it.1 != span.start);
+                self.loops.pop_if(|it| it.1 == span.start);
             }
             _ => {}
         }
@@ -108,7 +108,7 @@ impl<'t> Feedback<'t> {
             _ if depth.max(after) > 2 => {}
             word @ ("aligned" | "packed") => {
                 is_kept = word == "aligned";
-                stream.emit(Lexeme::new(if is_kept { token::ALIGNED } else { token::PACKED }, span));
+                stream.emit(Lexeme::new(if is_kept { ALIGNED } else { PACKED }, span));
             }
             word @ ("alias" | "cleanup" | "constructor" | "destructor" | "mode" | "ms_abi"
             | "section" | "transparent_union" | "vector_size" | "weak") => {

@@ -41,6 +41,7 @@ fn is_scalar(ty: Type) -> bool { is_arithmetic(ty) || ty.is(POINTER) }
 fn is_record(ty: Type) -> bool { ty.is(STRUCT) || ty.is(UNION) }
 fn is_function(ty: Type) -> bool { ty.is(FUNCTION) || ty.is(VARIADIC) || ty.is(UNPROTOTYPED) }
 fn is_open_array(ty: Type) -> bool { ty.is(ARRAY) && ty.size().is_none() }
+fn is_sized(ty: Type) -> bool { ty.is(POINTER) || ty.storage().is_some() || ty.is_unknown() }
 fn is_const(ty: Type) -> bool { ty.qualifier().starts_with("const") }
 
 fn storage_of(ty: Type) -> Storage {
@@ -60,9 +61,10 @@ fn complete_or_unknown<'t>(cx: Cx, place: Span, ty: Type<'t>) -> Type<'t> {
 
 fn require_complete(cx: Cx, place: Span, ty: Type) { complete_or_unknown(cx, place, ty); }
 
-fn require_integer(cx: Cx, place: Span, ty: Type) {
-    if !is_integer(ty) && !ty.is_unknown() {
-        cx.error(place, format!("expected an integer, found `{ty}`")).code("type");
+/// Reports that `wanted` was expected where a `ty` stands, unless it `is_fine`.
+fn require(cx: Cx, place: Span, ty: Type, wanted: &str, is_fine: bool) {
+    if !is_fine && !ty.is_unknown() {
+        cx.error(place, format!("expected {wanted}, found `{ty}`")).code("type");
     }
 }
 
@@ -73,9 +75,17 @@ fn array_of<'t>(cx: Cx<'t>, element: Type<'t>, length: i64) -> Type<'t> {
 fn qualify<'t>(cx: Cx<'t>, ty: Type<'t>, word: &'t str) -> Type<'t> {
     match (ty.qualifier(), word.trim_matches('_')) {
         (_, "" | "restrict") => ty,
+        _ if ty.is(ARRAY) => {
+            let element = pf::stack::deeper(|| qualify(cx, ty.part(0), word));
+            ty.size().map_or(ARRAY.of(cx, [element]), |length| array_of(cx, element, length))
+        }
         (old, new) if old.is_empty() || old == new => ty.qualified(cx, new),
         _ => ty.qualified(cx, "const volatile"),
     }
+}
+
+fn qualify_all<'t>(cx: Cx<'t>, ty: Type<'t>, words: &[&'t str]) -> Type<'t> {
+    words.iter().fold(ty, |ty, word| qualify(cx, ty, word))
 }
 
 /// What a value of `ty` points at. An array or a function counts as its address.
@@ -83,6 +93,8 @@ fn pointee(ty: Type) -> Option<Type> {
     ty.serial()?;
     if ty.is(POINTER) || ty.is(ARRAY) { Some(ty.part(0)) } else { is_function(ty).then_some(ty) }
 }
+
+fn function_of(ty: Type) -> Type { pointee(ty).filter(|&it| is_function(it)).unwrap_or(ty) }
 
 fn decayed<'t>(cx: Cx<'t>, ty: Type<'t>) -> Type<'t> {
     pointee(ty).filter(|_| !ty.is(POINTER)).map_or(ty, |target| POINTER.of(cx, [target]))
@@ -134,7 +146,8 @@ fn is_assignable(from: Type, to: Type) -> bool {
         is_integer(a) && is_integer(b) && size_of(a) == size_of(b) && is_signed(a) != is_signed(b)
     };
     match (pointee(from), to.is(POINTER).then(|| to.part(0))) {
-        (Some(a), Some(b)) => a == VOID || b == VOID || are_twins(a, b) || are_compatible(a, b, false),
+        (Some(a), Some(b)) if a == VOID || b == VOID => true,
+        (Some(a), Some(b)) => are_twins(a, b) || are_compatible(a, b, false),
         (Some(_), None) => to == BOOL,
         (None, _) => is_arithmetic(from) && is_arithmetic(to),
     }
@@ -161,7 +174,6 @@ fn operation<'t>(cx: &Context<'t>, op: &str, operands: &[Type<'t>]) -> Option<Op
             _ => of(common, common, common),
         };
     }
-    let is_sized = |ty: Type| ty.is(POINTER) || ty.storage().is_some() || ty.is_unknown();
     let moved = |pointer: Type<'t>, target| match op {
         _ if !is_sized(target) => None,
         "[]" => of(LONG, LONG, target),
@@ -188,18 +200,6 @@ fn operation<'t>(cx: &Context<'t>, op: &str, operands: &[Type<'t>]) -> Option<Op
         }
         _ => None,
     }
-}
-
-/// The member of `record` that is or holds the one called `name`, by its index, and that one.
-fn find_member<'t>(record: Type<'t>, name: &str) -> Option<(usize, Part<'t>)> {
-    let members = if is_record(record) { record.parts() } else { &[] };
-    members.iter().enumerate().find_map(|(index, &member)| {
-        if !member.label.is_empty() {
-            return (member.label == name).then_some((index, member));
-        }
-        let (_, inner) = pf::stack::deeper(|| find_member(member.ty, name))?;
-        Some((index, inner.at_offset(member.offset() + inner.offset())))
-    })
 }
 
 fn report_missing_member(cx: Cx, place: Span, record: Type, name: Symbol) {

@@ -22,7 +22,6 @@ const RSI: Register = Register(&["%sil", "%si", "%esi", "%rsi"]);
 const RDI: Register = Register(&["%dil", "%di", "%edi", "%rdi"]);
 const R8: Register = Register(&["%r8b", "%r8w", "%r8d", "%r8"]);
 const R9: Register = Register(&["%r9b", "%r9w", "%r9d", "%r9"]);
-const R11: Register = Register(&["%r11b", "%r11w", "%r11d", "%r11"]);
 const RBP: Register = Register(&["%bpl", "%bp", "%ebp", "%rbp"]);
 const RSP: Register = Register(&["%spl", "%sp", "%esp", "%rsp"]);
 
@@ -47,16 +46,16 @@ struct Global<'t> {
 }
 
 #[derive(Clone, Copy)]
-enum Base<'t> { Zero, Frame, In(Register), Global(&'t Global<'t>), Pointer(i64) }
+enum Base<'t> { Zero, Frame, In(Register), Global(&'t Global<'t>), Pointer(u64) }
 
 #[derive(Clone, Copy)]
 struct Address<'t> { base: Base<'t>, offset: i64 }
 
 impl<'t> Address<'t> {
-    const fn at(register: Register, offset: i64) -> Self { Address { base: Base::In(register), offset } }
+    const fn at(base: Register, offset: i64) -> Self { Address { base: Base::In(base), offset } }
     fn of(global: &'t Global<'t>) -> Self { Address { base: Base::Global(global), offset: 0 } }
     fn local(offset: u64) -> Self { Address { base: Base::Frame, offset: offset as i64 } }
-    fn plus(self, more: u64) -> Self { Address { offset: self.offset.wrapping_add(more as i64), ..self } }
+    fn plus(self, by: u64) -> Self { Self { offset: self.offset.wrapping_add(by as i64), ..self } }
 
     /// The same as an operand of an instruction, and the code before that, which may use `free`.
     fn reach(self, cx: Cx<'t>, free: Register) -> (Doc<'t>, Self) {
@@ -108,11 +107,15 @@ impl<'t> Value<'t> {
     const UNKNOWN: Self = Value::object(Type::UNKNOWN, Address::at(RAX, 0));
 
     const fn new(ty: Type<'t>, code: Doc<'t>, form: Form<'t>) -> Self { Value { ty, code, form } }
-    const fn object(ty: Type<'t>, at: Address<'t>) -> Self { Value::new(ty, Doc::EMPTY, Form::Object(at, None)) }
+    const fn object(ty: Type<'t>, at: Address<'t>) -> Self {
+        Value::new(ty, Doc::EMPTY, Form::Object(at, None))
+    }
     fn computed(ty: Type<'t>, code: Doc<'t>) -> Self { Value::held(ty, code, RAX) }
     fn held(ty: Type<'t>, code: Doc<'t>, register: Register) -> Self {
         Value::new(ty, code, Form::Sum(Address::at(register, 0)))
     }
+
+    fn int(number: i64) -> Self { Value::integer(INT, number) }
 
     /// The constant of type `ty` that has the low bits of `number`.
     fn integer(ty: Type<'t>, number: i64) -> Self {
@@ -129,19 +132,34 @@ impl<'t> Value<'t> {
         self.code.is_empty().then_some(number)
     }
 
+    /// The named thing that it is, if it is an lvalue.
     fn global(self) -> Option<&'t Global<'t>> {
-        let Form::Object(Address { base: Base::Global(global), offset: 0 }, _) = self.form else { return None };
+        let Form::Object(Address { base: Base::Global(global), offset: 0 }, _) = self.form else {
+            return None;
+        };
         self.code.is_empty().then_some(global)
     }
+
+    /// The label and the offset, if its value is an address that the linker knows.
+    fn symbolic(self) -> Option<(&'t str, i64)> {
+        let (Form::Sum(address) | Form::Object(address, _)) = self.form else { return None };
+        let Base::Global(global) = address.base else { return None };
+        let is_address = !self.is_lvalue() || !is_scalar(self.ty);
+        (is_address && self.code.is_empty() && !global.is_thread_local)
+            .then_some((global.label, address.offset))
+    }
+
+    fn is_lvalue(self) -> bool { matches!(self.form, Form::Object(..)) }
 
     fn is_bit_field(self) -> bool { matches!(self.form, Form::Object(_, Some(_))) }
 
     /// Its type as an operand. Where a `pointer` is wanted, a null pointer constant is one.
     fn type_beside(self, pointer: Type<'t>) -> Type<'t> {
         let can_be_null = |ty: Type| is_integer(ty) || ty.is(POINTER) && ty.part(0) == VOID;
+        let is_null = || self.constant() == Some(0) && can_be_null(self.ty);
         match self.form {
             Form::Object(_, Some((_, ..32))) => INT,
-            Form::Sum(_) if pointee(pointer).is_some() && self.constant() == Some(0) && can_be_null(self.ty) => pointer,
+            Form::Sum(_) if is_null() && pointee(pointer).is_some() => pointer,
             _ => self.ty,
         }
     }
@@ -150,11 +168,15 @@ impl<'t> Value<'t> {
 
     /// The same, after `earlier` has run.
     fn after(self, cx: Cx<'t>, earlier: Doc<'t>) -> Self {
-        if earlier.is_empty() { self } else { Value { code: doc!("{earlier}\n{self.code}"), ..self } }
+        let code = if earlier.is_empty() { self.code } else { doc!("{earlier}\n{self.code}") };
+        Value { code, ..self }
     }
 
-    /// Puts it into `to`. If it has no code, that is the only register that changes.
-    fn load(self, cx: Cx<'t>, to: Register) -> Doc<'t> {
+    fn load(self, cx: Cx<'t>) -> Doc<'t> { self.load_into(cx, RAX) }
+    fn load_as(self, cx: Cx<'t>, ty: Type<'t>) -> Doc<'t> { self.converted(cx, ty).load(cx) }
+
+    /// If it has no code, `to` is the only register that changes.
+    fn load_into(self, cx: Cx<'t>, to: Register) -> Doc<'t> {
         let Value { ty, code, form } = self;
         match form {
             Form::Real(real) => {
@@ -162,14 +184,16 @@ impl<'t> Value<'t> {
                 if ty != LDOUBLE {
                     return doc!("{code}\nmov ${bits},{to}");
                 }
-                doc!("{code}\nmov ${bits as i64},{to}; push ${bits >> 64}; push {to}; fldt (%rsp); add $16,%rsp")
+                let (high, low) = (bits >> 64, bits as i64);
+                doc!("{code}\npush ${high}; mov ${low},{to}; push {to}\n{POP_X87}")
             }
             Form::Flags(condition, holds) => {
                 doc!("{code}\nset{negation(holds)}{condition} %al; movzbq %al,{to}")
             }
             Form::Object(address, bits) if is_scalar(ty) => {
                 let (before, at) = address.reach(cx, to);
-                let (instruction, size) = match (bits.map_or(size_of(ty), bytes_around), is_signed(ty)) {
+                let size = bits.map_or(size_of(ty), bytes_around);
+                let (instruction, size) = match (size, is_signed(ty)) {
                     (16, _) => return doc!("{code}\n{before}\nfldt {at}"),
                     (1, true) => ("movsbq", 8),
                     (2, true) => ("movswq", 8),
@@ -196,9 +220,9 @@ impl<'t> Value<'t> {
             Form::Sum(address) => (self.code, address),
             Form::Object(address, _) if !is_scalar(self.ty) => (self.code, address),
             Form::Object(Address { base: Base::Frame, offset }, None) if size_of(self.ty) == 8 => {
-                (self.code, Address { base: Base::Pointer(offset), offset: 0 })
+                (self.code, Address { base: Base::Pointer(offset as u64), offset: 0 })
             }
-            _ => (self.load(cx, RAX), Address::at(RAX, 0)),
+            _ => (self.load(cx), Address::at(RAX, 0)),
         }
     }
 
@@ -216,16 +240,21 @@ impl<'t> Value<'t> {
 
     /// The same bits as a value of `ty`, which is no lvalue.
     fn read_as(self, cx: Cx<'t>, ty: Type<'t>) -> Self {
-        let Form::Object(..) = self.form else { return Value { ty, ..self } };
+        if !self.is_lvalue() {
+            return Value { ty, ..self };
+        }
         let (code, address) = self.sum(cx);
         Value::new(ty, code, Form::Sum(address))
     }
 
+    /// Its value, which for an array or a function is a pointer.
+    fn read(self, cx: Cx<'t>) -> Self { self.read_as(cx, decayed(cx, self.operand_type())) }
+
     /// The code that it takes if nobody wants the result.
     fn effect(self, cx: Cx<'t>) -> Doc<'t> {
         match self.form {
-            _ if self.ty == LDOUBLE => doc!("{self.load(cx, RAX)}\nfstp %st"),
-            Form::Object(..) if self.ty.qualifier().ends_with("volatile") => self.load(cx, RAX),
+            _ if self.ty == LDOUBLE => doc!("{self.load(cx)}\nfstp %st"),
+            Form::Object(..) if self.ty.qualifier().ends_with("volatile") => self.load(cx),
             _ => self.code,
         }
     }
@@ -243,21 +272,22 @@ impl<'t> Value<'t> {
             _ if !is_scalar(to) || is_arithmetic(to) && from == to => self,
             _ if to == BOOL => Value { ty: BOOL, ..self.truth(cx) },
             (Form::Real(it), _, Some(format)) => real(it.rounded(format)),
-            (Form::Real(it), _, None) => Value::integer(to, it.to_integer() as i64).after(cx, self.code),
+            (Form::Real(it), ..) => Value::integer(to, it.to_integer() as i64).after(cx, self.code),
             (_, Some(number), Some(format)) => real(Real::from_integer(number, format)),
             (_, Some(number), None) => Value::integer(to, number as i64),
             (_, _, None) if format_of(from).is_none() && is_kept => self,
             (_, _, None) if format_of(from).is_none() => {
-                Value::computed(to, doc!("{self.load(cx, RAX)}\n{extension(to)}"))
+                Value::computed(to, doc!("{self.load(cx)}\n{extension(to)}"))
             }
-            _ => Value::computed(to, doc!("{self.load(cx, RAX)}\n{to_x87(from)}\n{from_x87(to)}\n{extension(to)}")),
+            _ => Value::computed(to, doc!("
+                {self.load(cx)}\n{to_x87(from)}\n{from_x87(to)}\n{extension(to)}")),
         }
     }
 
     /// Stores `value` in this object, which has no code. The result is what the object then holds.
     fn store(self, cx: Cx<'t>, value: Self) -> Self {
         let Form::Object(address, bits) = self.form else { return Value::UNKNOWN };
-        let (code, size) = (value.converted(cx, self.ty).load(cx, RAX), size_of(self.ty));
+        let (code, size) = (value.load_as(cx, self.ty), size_of(self.ty));
         let (before, at) = address.reach(cx, RCX);
         Value::computed(self.operand_type(), match bits {
             _ if !is_scalar(self.ty) => {
@@ -266,7 +296,8 @@ impl<'t> Value<'t> {
             _ if self.ty == LDOUBLE => doc!("{code}\n{before}\nfld %st; fstpt {at}"),
             None => doc!("{code}\n{before}\nmov {RAX.sized(size)},{at}"),
             Some((first, width)) => {
-                let (mask, size) = (u64::MAX >> (64 - width) << first, bytes_around((first, width)));
+                let size = bytes_around((first, width));
+                let mask = u64::MAX >> (64 - width) << first;
                 doc!("
                     {code}
                     {before}
@@ -285,9 +316,9 @@ fn bytes_around((first, width): (u8, u8)) -> u64 {
     u64::from(first + width).div_ceil(8).next_power_of_two()
 }
 
-fn extract<'t>(cx: Cx<'t>, ty: Type, (first, width): (u8, u8), register: Register) -> Doc<'t> {
+fn extract<'t>(cx: Cx<'t>, ty: Type, (first, width): (u8, u8), to: Register) -> Doc<'t> {
     let shift = if is_signed(ty) { "sar" } else { "shr" };
-    doc!("shl ${64 - first - width},{register}; {shift} ${64 - width},{register}")
+    doc!("shl ${64_u8.saturating_sub(first + width)},{to}; {shift} ${64 - width},{to}")
 }
 
 /// What extends the low bytes of `RAX`, which are a `ty`.
@@ -304,7 +335,7 @@ fn extension(ty: Type) -> &'static str {
 }
 
 // The x87 holds every number exactly, so a conversion that goes through it rounds once. It has no
-// unsigned integers, so 2⁶⁴ (0x5f800000) is added to a large one, or 2⁶³ (0x5f000000) taken off.
+// unsigned integers, so a large one gets 2^64 (0x5f800000) added, or 2^63 (0x5f000000) taken off.
 
 fn to_x87(ty: Type) -> &'static str {
     match (format_of(ty), size_of(ty)) {
