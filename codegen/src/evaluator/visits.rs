@@ -114,8 +114,9 @@ impl<'a> Generator<'a> {
                 .line(format!("return pf::evaluate::deeper(self.cx, self.stack, {span}, {again});"))
                 .close("}");
         }
+        // These wait for no visit, and in the first they are nearest to the order of the text.
         let is_forced = |&&id: &&AttributeId| {
-            visit + 1 == plan.len()
+            visit == 0
                 && self.grammar.attributes[id].is_required
                 && self.evaluation.on_demand.has(id)
         };

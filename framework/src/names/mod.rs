@@ -10,6 +10,7 @@ mod index;
 mod packages;
 mod paths;
 mod portable;
+mod recent;
 mod rivals;
 mod scopes;
 mod similar;

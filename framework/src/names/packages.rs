@@ -13,6 +13,7 @@ use std::cell::{Cell, RefCell};
 use bumpalo::collections::Vec as BumpVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::recent::Recent;
 use super::scopes::{Definition, Layer};
 use super::{Binding, Entry, Env};
 use crate::evaluate::Identity;
@@ -171,7 +172,7 @@ fn breadth_first<'t, F: Copy + Identity + 't, R: 't>(
 impl<'t, R: Copy + 't> Files<'t, R> {
     /// The members of the package `name`, given those from the near files.
     fn package(&'t self, name: &'t [Entry<'t, R>], near: Names<'t, R>) -> Names<'t, R> {
-        let package = Package { files: self, name, near, listed: Cell::new(None) };
+        let package = Package { files: self, name, near, listed: Cell::new(None), recent: Recent::new() };
         Env::showing(self.cx, self.cx.bump().alloc(package))
     }
 
@@ -204,11 +205,16 @@ struct Package<'t, R> {
     near: Names<'t, R>,
     /// The near ones, once a list of them is wanted.
     listed: Cell<Option<&'t [Member<'t, R>]>>,
+    recent: Recent<'t, Option<Binding<R>>>,
 }
 
 impl<'t, R: Copy + 't> Layer<'t, Binding<R>> for Package<'t, R> {
     fn find(&self, name: Symbol<'t>) -> Option<Definition<'t, Binding<R>>> {
-        let value = self.near.lookup(name).or_else(|| self.files.find_far(self.name, name))?;
+        let value = self.recent.get(name).unwrap_or_else(|| {
+            let found = self.near.lookup(name).or_else(|| self.files.find_far(self.name, name));
+            self.recent.set(self.files.cx, name, found);
+            found
+        })?;
         Some(Definition { name, value, is_local: true })
     }
 

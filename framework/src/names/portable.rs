@@ -17,6 +17,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
+use super::recent::Recent;
 use super::scopes::{Definition, Further, Layer};
 use super::table::ancestors;
 use super::{Binding, Entry, Env};
@@ -54,7 +55,8 @@ impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Portable<'t, E> for Env<'t, D> {
 
     fn unpack(unpacker: &mut Unpacker<'t, E>) -> Self {
         let (crossing, record) = (unpacker.crossing, unpacker.record());
-        let layer = Imported { crossing, record, table: Cell::new(None), further: Cell::new(None) };
+        let (table, further, recent) = (Cell::new(None), Cell::new(None), Recent::new());
+        let layer = Imported { crossing, record, table, further, recent };
         Env::showing(crossing.cx, crossing.cx.bump().alloc(layer))
     }
 }
@@ -109,6 +111,8 @@ struct Imported<'t, E, D> {
     record: RecordId,
     table: Cell<Option<Table<'t>>>,
     further: Cell<Option<Further<'t, D>>>,
+    /// What was found of late: its name there, its value, and whether it is local.
+    recent: Recent<'t, (Symbol<'t>, D, bool)>,
 }
 
 /// The parts of the first slot.
@@ -171,7 +175,12 @@ impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Imported<'t, E, D> {
 
 impl<'t, E: 't, D: Portable<'t, E> + Copy + 't> Layer<'t, D> for Imported<'t, E, D> {
     fn find(&self, name: Symbol<'t>) -> Option<Definition<'t, D>> {
-        self.named(name).next()
+        if let Some((name, value, is_local)) = self.recent.get(name) {
+            return Some(Definition { name, value, is_local });
+        }
+        let found = self.named(name).next()?;
+        self.recent.set(self.crossing.cx, name, (found.name, found.value, found.is_local));
+        Some(found)
     }
 
     fn find_all(&self, name: Symbol<'t>) -> Vec<D> {

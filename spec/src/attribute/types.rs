@@ -19,8 +19,10 @@ use crate::tree::{Count, SymbolId};
 
 const COPY_TYPES: &[&str] = &[
     "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32",
-    "u64", "u128", "usize", "Span", "Option", "Result",
+    "u64", "u128", "usize", "Span", "Option", "Result", "Binding",
 ];
+/// The types that only the library names, which are `Copy` whatever their arguments are here.
+const COPY_PATHS: &[&str] = &["pf::files::plumbing::Crossing<", "pf::names::Packages<"];
 
 impl Type {
     /// A type that this pass makes up.
@@ -222,6 +224,7 @@ impl Speller<'_> {
             syn::Type::BareFn(_) => true,
             syn::Type::Tuple(tuple) => tuple.elems.iter().all(|ty| self.is_copy(ty)),
             _ if self.reference(ty).is_some() || self.tree_symbol(ty).is_some() => true,
+            _ if self.is_copy_path(ty) => true,
             _ => lone_segment(ty).is_some_and(|segment| {
                 let name = self.name(segment);
                 let helpers = &self.types.helpers;
@@ -234,6 +237,11 @@ impl Speller<'_> {
                 is_copy && type_arguments(segment).into_iter().all(|ty| self.is_copy(ty))
             }),
         }
+    }
+
+    fn is_copy_path(&self, ty: &syn::Type) -> bool {
+        let written = &self.code.text()[ty.span().byte_range()];
+        COPY_PATHS.iter().any(|path| written.starts_with(path))
     }
 
     fn has_lifetime(&self, name: &str) -> bool {
