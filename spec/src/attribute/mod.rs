@@ -48,6 +48,7 @@ mod places;
 mod plain;
 mod precedence;
 mod publish;
+mod queries;
 mod requests;
 mod rust;
 mod sought;
