@@ -87,7 +87,9 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
             "Declaration" => self.typedefs.retain(|&at| at < span.start || at >= span.end),
             "Body" | "Block" | "ValuedBlock" | "Loop" | "Prototype" if !span.is_empty() => {
                 self.names.forget_from(span.start + 1);
-                self.loops.pop_if(|it| it.1 == span.start);
+                if let Ok(index) = self.loops.binary_search_by_key(&span.start, |it| it.1) {
+                    self.loops.remove(index);
+                }
             }
             _ => {}
         }
