@@ -5,8 +5,6 @@
 //! Unwinding does that, and drops what they hold. A program that is built with `panic = "abort"`
 //! cannot unwind. Its evaluation runs as a coroutine, which suspends itself and is never resumed.
 
-#![allow(dead_code)]
-
 use std::any::Any;
 use std::cell::Cell;
 

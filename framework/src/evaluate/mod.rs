@@ -9,7 +9,6 @@ mod vacancy;
 
 use std::cell::RefCell;
 use std::hash::Hash;
-use std::panic::resume_unwind;
 
 pub use collected::{Collected, Identity, Targets, identities};
 #[doc(hidden)]
@@ -21,7 +20,7 @@ pub use gathered::Gathered;
 use rustc_hash::FxHashMap;
 pub use vacancy::{Landmark, extent, vacancy};
 
-use crate::context::StreamEnded;
+use crate::context::{StreamEnded, end_early};
 use crate::stack::Stack;
 use crate::{Arena, Context, Diagnostic, Span, Spanned};
 
@@ -79,10 +78,9 @@ macro_rules! node_reference {
 ///
 /// So does one that panics on an input with errors.
 pub fn run<R>(cx: &Context<'_>, evaluation: impl FnOnce() -> R) -> Option<R> {
-    let payload = match panics::catch(evaluation) {
-        Ok(result) => return Some(result),
-        Err(payload) => payload,
-    };
+    let (mut evaluation, mut result) = (Some(evaluation), None);
+    let ended = cx.ending.catch(&mut || result = evaluation.take().map(|evaluate| evaluate()));
+    let Err(payload) = ended else { return result };
     match payload.downcast::<Diagnostic>() {
         Ok(diagnostic) => cx.emit(*diagnostic),
         Err(ended) if ended.is::<StreamEnded>() => {}
@@ -91,10 +89,10 @@ pub fn run<R>(cx: &Context<'_>, evaluation: impl FnOnce() -> R) -> Option<R> {
     None
 }
 
-/// Ends the evaluation. Unwinding is the only way out through a user's closure that awaits a value.
+/// Ends the evaluation with `diagnostic`.
 #[cold]
 fn give_up(diagnostic: Diagnostic) -> ! {
-    resume_unwind(Box::new(diagnostic))
+    end_early(Box::new(diagnostic))
 }
 
 /// Goes on with a fresh stack segment, unless the recursion is deeper than the input can explain
@@ -103,7 +101,8 @@ fn give_up(diagnostic: Diagnostic) -> ! {
 pub fn deeper<R>(cx: &Context<'_>, stack: &Stack, at: Span, work: impl FnOnce() -> R) -> R {
     const BASE: usize = 512 << 20;
     const PER_INPUT_BYTE: usize = 2 << 10;
-    let limit = BASE.saturating_add(cx.source().text().len().saturating_mul(PER_INPUT_BYTE));
+    let size = cx.source().text().len().max(cx.ending.nodes());
+    let limit = BASE.saturating_add(size.saturating_mul(PER_INPUT_BYTE));
     let reason = if stack.grown() >= limit {
         format!("the limit for this input is {} MiB of stack", limit >> 20)
     } else if !has_spare_memory() {

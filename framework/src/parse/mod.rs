@@ -17,6 +17,7 @@ mod machine;
 mod message;
 mod moves;
 mod phrase;
+mod questions;
 mod recorded;
 mod recovery;
 mod report;
