@@ -2,6 +2,17 @@
 //!
 //! A build script calls [`build`], and the crate takes in the result with
 //! `pleach_framework::include_translator!`. Other tools call [`generate_language`] and [`write_folder`].
+//!
+//! ```
+//! use pleach_spec::{Diagnostics, Language, Sources};
+//!
+//! let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+//! let file = sources.add("nest.pleach", "derive Print; Nest : '(' Nest* ')' ;");
+//! let language = Language::read(file, &Default::default(), &mut sources, &mut diagnostics).unwrap();
+//! let plan = language.plan(Default::default(), &mut diagnostics).unwrap();
+//! let files = pleach_codegen::generate_language(&language, &plan);
+//! assert!(files.iter().any(|file| file.name == "print.rs"));
+//! ```
 
 mod build;
 mod derive;

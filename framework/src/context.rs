@@ -26,6 +26,18 @@ type Rewording = fn(&Context<'_>, Diagnostic) -> Option<Diagnostic>;
 type Review = fn(&Source, &mut Vec<Diagnostic>);
 
 /// One evaluation's shared state. Computations know it as `cx`.
+///
+/// ```
+/// use pleach_framework::{Context, Span};
+///
+/// let outcome = Context::with_text("six * 7", |cx| {
+///     let word = Span::new(0, 3);
+///     cx.println(format_args!("t{} = {}", cx.fresh(), cx.text(word)));
+///     cx.warning(word, "this could be a number").help("write `6`");
+/// });
+/// assert_eq!(outcome.output, "t1 = six\n");
+/// assert_eq!(outcome.diagnostics[0].message, "this could be a number");
+/// ```
 pub struct Context<'t> {
     source: &'t Source,
     bump: &'t Bump,
@@ -274,6 +286,14 @@ impl<'t> Context<'t> {
 }
 
 /// A message being reported. It takes effect when it is dropped.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// let outcome = Context::with_text("a, a", |cx| {
+///     cx.error(Span::new(3, 4), "defined twice").code("name").label(Span::new(0, 1), "first here");
+/// });
+/// assert_eq!(outcome.diagnostics[0].labels.len(), 1);
+/// ```
 pub struct Report<'cx, 't> {
     cx: &'cx Context<'t>,
     diagnostic: Option<Diagnostic>,
@@ -332,6 +352,14 @@ impl Drop for Report<'_, '_> {
 }
 
 /// What a translation yields.
+///
+/// ```
+/// use pleach_framework::{Context, Source, Span};
+///
+/// let outcome = Context::with_text("x", |cx| _ = cx.error(Span::new(0, 1), "unknown name"));
+/// let error = outcome.check(&Source::new("input", "x")).unwrap_err();
+/// assert_eq!(error.to_string(), "input:1:1: unknown name");
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Outcome {

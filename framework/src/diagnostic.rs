@@ -23,6 +23,16 @@ pub struct Label {
 }
 
 /// A message about a place in a text.
+///
+/// ```
+/// use pleach_framework::{Diagnostic, Source, Span, render};
+///
+/// let twice = Diagnostic::error(Span::new(3, 4), "`a` is defined twice")
+///     .label(Span::new(0, 1), "first here")
+///     .help("rename one");
+/// let shown = render(&twice, &Source::new("input", "a, a"));
+/// assert!(shown.starts_with("error: `a` is defined twice\n --> input:1:4"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Diagnostic {

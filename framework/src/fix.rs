@@ -3,6 +3,14 @@
 use crate::Span;
 
 /// A way to mend what a [`Diagnostic`](crate::Diagnostic) is about.
+///
+/// ```
+/// use pleach_framework::{Diagnostic, Fix, Span};
+///
+/// let fix = Fix::new("Add `mut`").replace(Span::at(4), "mut ");
+/// let error = Diagnostic::error(Span::new(4, 5), "`x` is assigned twice").fix(fix);
+/// assert_eq!(error.fixes[0].title(), "Add `mut`");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fix {
     title: String,

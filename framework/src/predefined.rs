@@ -3,6 +3,14 @@
 use crate::types::Type;
 
 /// A predefined name. The library's module `predefined` makes a definition in the tree of it.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// const INT: Type = basic_type!("int");
+/// let point = Predefined::of_type("Point", INT).with_members([Predefined::value("x", INT)]);
+/// let all = vec![point, Predefined::name("print")];
+/// assert_eq!(all.len(), 2);
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Predefined<'t> {

@@ -49,6 +49,14 @@ impl MessageStyle {
 }
 
 /// Turns diagnostics into text.
+///
+/// ```
+/// use pleach_framework::{Diagnostic, MessageStyle, Renderer, Source, Span};
+///
+/// let renderer = Renderer { style: MessageStyle::Json, ..Renderer::default() };
+/// let warning = Diagnostic::warning(Span::new(0, 1), "unused");
+/// assert!(renderer.render(&warning, &Source::new("input", "x")).starts_with('{'));
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Renderer {
     /// How they look.

@@ -22,6 +22,14 @@ enum Text {
 }
 
 /// A named text, without a byte-order mark and with `\n` as its only line end.
+///
+/// ```
+/// use pleach_framework::{Source, Span};
+///
+/// let source = Source::new("poem.txt", "one\r\ntwo");
+/// assert_eq!(source.slice(Span::new(4, 7)), "two");
+/// assert_eq!(source.position(4), "poem.txt:2:1");
+/// ```
 #[derive(Debug)]
 pub struct Source {
     name: String,

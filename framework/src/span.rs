@@ -4,6 +4,14 @@ use std::fmt;
 use std::ops::Range;
 
 /// A stretch of text, as byte offsets.
+///
+/// ```
+/// use pleach_framework::Span;
+///
+/// let whole = Span::new(0, 3).to(Span::new(6, 9));
+/// assert!(whole.contains(Span::at(9)));
+/// assert_eq!(&"one + two;"[whole.range()], "one + two");
+/// ```
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     /// The offset of the first byte.

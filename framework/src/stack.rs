@@ -1,7 +1,7 @@
 //! Recursion over trees of any depth.
 //!
-//! A recursive function asks [`Stack::is_low`] on entry, which is one comparison, and moves to a
-//! fresh segment with [`Stack::grow`] when it must.
+//! A recursive function asks `Stack::is_low` on entry, which is one comparison, and moves to a
+//! fresh segment with `Stack::grow` when it must.
 
 use std::cell::Cell;
 
@@ -11,6 +11,7 @@ const SEGMENT: usize = 16 << 20;
 
 /// Watches the current thread's stack.
 #[derive(Debug)]
+#[doc(hidden)]
 pub struct Stack {
     limit: Cell<usize>,
     grown: Cell<usize>,
@@ -71,7 +72,7 @@ impl Drop for Restore<'_> {
     }
 }
 
-/// Runs `work` with room to recurse, for callers that carry no [`Stack`].
+/// Runs `work` with room to recurse, for callers that carry no `Stack`.
 #[inline]
 pub fn deeper<R>(work: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(RED_ZONE, SEGMENT, work)

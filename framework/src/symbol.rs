@@ -26,6 +26,12 @@ impl SymbolId {
 }
 
 /// The texts of one translation's symbols.
+///
+/// ```
+/// let mut symbols = pleach_framework::Interner::default();
+/// let id = symbols.intern("width");
+/// assert_eq!((symbols.get("width"), symbols.text(id)), (Some(id), "width"));
+/// ```
 pub struct Interner<'t> {
     /// An open hash table of symbols, with linear probing. [`SymbolId::MISSING`] marks a free slot.
     slots: Vec<SymbolId>,
@@ -206,6 +212,15 @@ impl<'t> Interner<'t> {
 /// An interned text as computations see it: it compares as an integer and reads as a `str`.
 ///
 /// Symbols of different evaluations compare by their texts.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// let name = cx.intern("width");
+/// assert_eq!(name, cx.intern("width"));
+/// assert!(name == "width" && name.starts_with('w'));
+/// # });
+/// ```
 #[derive(Clone, Copy)]
 pub struct Symbol<'t> {
     id: SymbolId,

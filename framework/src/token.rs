@@ -5,6 +5,13 @@ use crate::{Diagnostic, Interner, Span, Spanned};
 /// A token that the tree keeps.
 ///
 /// One that error repair invented has an empty span and its type's default value.
+///
+/// ```
+/// use pleach_framework::{Source, Span, Token};
+///
+/// let number = Token { span: Span::new(4, 8), value: 255 };
+/// assert_eq!(Source::new("input", "x = 0xff").slice(number.span), "0xff");
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Token<T> {
     /// Where it stands.

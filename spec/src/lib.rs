@@ -11,6 +11,18 @@
 //! | [`plan`] | the scanner automaton, the parse tables and the visit sequences |
 //!
 //! [`Language::read`] and [`Language::plan`] run them all. [`interpret`] runs a plan's parser without generating code.
+//!
+//! ```
+//! use pleach_framework::Source;
+//! use pleach_spec::{Diagnostics, Language, Sources};
+//!
+//! let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+//! let file = sources.add("nest.pleach", "Nest : '(' Nest* ')' ;");
+//! let language = Language::read(file, &Default::default(), &mut sources, &mut diagnostics).unwrap();
+//! let syntax = language.plan_syntax(&mut diagnostics).unwrap();
+//! assert!(syntax.parse(&Source::new("good", "(()())")).diagnostics.is_empty());
+//! assert_eq!(syntax.parse(&Source::new("bad", "(()")).diagnostics.len(), 1);
+//! ```
 
 // What the passes offer to the readers is partly unused when some of those are left out.
 #![cfg_attr(not(feature = "notations"), allow(dead_code, unused_imports))]

@@ -70,6 +70,14 @@ impl fmt::Debug for Comment<'_> {
 /// // above the statement of `b`, and so before it too
 /// b = /* inside it */ 2;
 /// ```
+///
+/// ```
+/// # use pleach_framework::{Comments, Span};
+/// # let comments = Comments::new("// Sets it.\nb = 2;", [Span::new(0, 11)]);
+/// # let statement = Span::new(12, 18);
+/// let lines = Vec::from_iter(comments.above(statement).iter().map(|comment| comment.text()));
+/// assert_eq!(lines, ["// Sets it."]);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Comments<'t> {
     source: &'t str,

@@ -1,6 +1,13 @@
 //! What an import asks for.
 
 /// Says which file, or files, an import means, and where to look for them.
+///
+/// ```
+/// use pleach_framework::files::Locator;
+///
+/// let module = Locator::file("net/http.mod").or_in("/usr/share/mod");
+/// assert_ne!(module, Locator::folder("net", "mod"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Locator {
     pub(super) path: String,

@@ -19,6 +19,21 @@ use super::{Observer, clashes, update};
 /// [`add`](Workspace::add) names the files that are wanted, and [`update`](Workspace::update)
 /// translates them with all that they import. After an edit it translates that file again, and its
 /// importers only if its interface has changed.
+///
+/// ```
+/// # use pleach_framework::files::{Workspace, plumbing::Translator};
+/// # fn workspace() -> Workspace {
+/// #     Workspace::new(Translator::new("echo", 1, |job| job.alone(|source, _| {
+/// #         pleach_framework::Context::with_text(source.text(), |cx| cx.print(cx.source().text()))
+/// #     })))
+/// # }
+/// // The generated module has the function `workspace`. This language copies its input.
+/// let mut workspace = workspace();
+/// workspace.add("main.echo");
+/// let main = workspace.set_text("main.echo", "not saved yet");
+/// workspace.update();
+/// assert_eq!(workspace.file(main).output(), b"not saved yet");
+/// ```
 pub struct Workspace {
     pub(super) settings: Settings,
     pub(super) store: Store,

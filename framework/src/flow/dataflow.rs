@@ -12,6 +12,18 @@ use super::{Flow, Graph};
 /// What an analysis has found at each point. Cloning it is cheap.
 ///
 /// There is nothing at a point that no path from the start of the analysis leads to.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// use pleach_framework::flow::{Flow, Graph};
+///
+/// let assignment = Flow::new(cx).step();
+/// let graph = Graph::new(cx, assignment.step());
+/// let assigned = graph.forward(false, [(assignment, ())], |is, ()| *is = true, |is, other| *is &= other);
+/// assert_eq!((assigned.at_entry(), assigned.at_exit()), (Some(&false), Some(&true)));
+/// # });
+/// ```
 #[derive(Debug)]
 pub struct Facts<S> {
     /// For each point, what holds before and after the events there, in the order of execution.

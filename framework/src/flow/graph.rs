@@ -11,6 +11,20 @@ use crate::{Context, Span};
 /// The points of one procedure, and the ways between them.
 ///
 /// Points are known by their [numbers](Flow::number), which follow the text. The last is the exit.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// use pleach_framework::flow::{Flow, Graph, Label};
+///
+/// // `loop { body } after`
+/// let top = Label::new(cx);
+/// let body = Flow::new(cx).label(top).step();
+/// let after = body.jump(top).step();
+/// let graph = Graph::new(cx, after);
+/// assert!(graph.is_reachable(body) && !graph.is_reachable(after));
+/// # });
+/// ```
 #[derive(Clone, Copy)]
 pub struct Graph<'t> {
     pub(super) forward: Edges<'t>,

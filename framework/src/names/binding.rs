@@ -4,6 +4,16 @@ use super::{Env, Index};
 use crate::{Context, Span, Symbol};
 
 /// What a name is bound to. `R` is a reference to a definition in the tree.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("let x", |cx| {
+/// let (x, place) = (cx.intern("x"), Span::new(4, 5));
+/// let env = Env::predefined(cx, &["print"]).declare(cx, Entry::new(x, place, "a variable", false));
+/// assert_eq!(env.lookup(x).and_then(Binding::def), Some("a variable"));
+/// assert!(env.lookup(cx.intern("print")).is_some_and(Binding::is_predefined));
+/// # });
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binding<R> {
     /// The defining name, or the import that failed. Empty for a predefined name.

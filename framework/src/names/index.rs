@@ -11,6 +11,17 @@ use crate::{Context, Span, Spanned};
 ///
 /// A name is found by any offset in it or at its end. Names that the text does not spell, such
 /// as those that error repair invented, are left out.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("let x; x", |cx| {
+/// let (definition, usage) = (Span::new(4, 5), Span::new(7, 8));
+/// let index = pleach_framework::names::Index::of(cx);
+/// index.define(definition);
+/// index.refer(usage, definition);
+/// assert_eq!(index.occurrences(7), [definition, usage]);
+/// # });
+/// ```
 #[derive(Debug, Default)]
 pub struct Index {
     /// By where they start.

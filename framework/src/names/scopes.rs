@@ -11,6 +11,16 @@ use crate::{Context, Symbol};
 /// An environment never changes: [`define`](Env::define) returns a new one, and the old one
 /// answers as before. Defining and looking up take constant time when environments are used in
 /// the order of a walk over the tree, and logarithmic time in any other order.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// let x = cx.intern("x");
+/// let outer = Env::new(cx).define(x, 1);
+/// let inner = outer.nested().define(x, 2);
+/// assert_eq!((outer.lookup(x), inner.lookup(x)), (Some(1), Some(2)));
+/// # });
+/// ```
 pub struct Env<'t, D> {
     pub(super) last: Link<'t, D>,
     pub(super) scope: &'t Scope<'t, D>,

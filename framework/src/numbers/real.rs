@@ -37,6 +37,14 @@ impl Format {
 }
 
 /// A floating-point number. It compares as one does: a NaN equals nothing, and -0 equals 0.
+///
+/// ```
+/// use pleach_framework::numbers::{Format, Real};
+///
+/// let [one, three] = [1, 3].map(|value| Real::from_integer(value, Format::DOUBLE));
+/// let third = one.divided_by(three, Format::DOUBLE);
+/// assert_eq!(third.to_bits(Format::DOUBLE), u128::from((1.0_f64 / 3.0).to_bits()));
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Real {
     /// The number is this times two to the `exponent`. If it is not 0, its top bit is set.

@@ -14,6 +14,16 @@ const SMALL: usize = 64;
 ///
 /// It is a `Copy` handle: `+` and putting one into a template take constant time. It is shown
 /// at 100 columns, or as its [`layout`](Doc::layout) says.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// let arguments = join(["left", "right"], doc!(cx; ",", SPACE));
+/// let call = doc!(cx; "max(", doc!(cx; arguments).align(), ")").group();
+/// assert_eq!(call.layout(80).to_string(), "max(left, right)");
+/// assert_eq!(call.layout(12).to_string(), "max(left,\n    right)");
+/// # });
+/// ```
 #[derive(Clone, Copy)]
 pub struct Doc<'t> {
     /// Where to put what is made from it, so that `+` needs no context. The empty one has none.

@@ -10,6 +10,22 @@ use crate::{Diagnostic, Span, Spanned};
 /// tokens: for indentation, for C's type names, for text that no pattern can match.
 ///
 /// The type must also implement `Default`; each parse makes its own.
+///
+/// ```
+/// use pleach_framework::scan::{Lexeme, Stream, TokenSource};
+///
+/// /// Drops each `please`.
+/// #[derive(Default)]
+/// struct Curt;
+///
+/// impl<'t> TokenSource<'t> for Curt {
+///     fn token(&mut self, token: Lexeme, stream: &mut Stream<'t>) {
+///         if stream.text(token) != "please" {
+///             stream.emit(token);
+///         }
+///     }
+/// }
+/// ```
 pub trait TokenSource<'t> {
     /// Hears of each token, the last one being [`END`]. Only what is emitted reaches the parser.
     fn token(&mut self, token: Lexeme, stream: &mut Stream<'t>) {

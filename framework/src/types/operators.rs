@@ -96,6 +96,20 @@ impl<'t> Operation<'t> {
 pub(super) type OperatorRule = for<'t> fn(&Context<'t>, &str, &[Type<'t>]) -> Option<Operation<'t>>;
 
 /// The operators and coercions of a language. It can be a constant.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("1 + 2.5", |cx| {
+/// const INT: Type = basic_type!("int");
+/// const REAL: Type = basic_type!("real");
+/// const SUMS: &[Operator] =
+///     &[Operator::new("+ -", &[INT, INT], INT), Operator::new("+ -", &[REAL, REAL], REAL)];
+/// const TYPING: Typing = Typing::new().operators(SUMS).coercions(&[(INT, REAL)]);
+///
+/// let operation = TYPING.resolve(cx, Span::new(0, 7), "+", &[INT, REAL]);
+/// assert_eq!((operation.operand(0), operation.result()), (REAL, REAL));
+/// # });
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Typing<'t> {
     pub(super) operators: &'t [Operator<'t>],

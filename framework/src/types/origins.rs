@@ -12,6 +12,16 @@ use crate::Context;
 ///
 /// Attach a type where it is made and pass on the result: whoever holds the type then finds its
 /// entry, in whatever order the attributes are evaluated.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// const RECORD: Constructor = Constructor::distinct("record");
+/// let origins = Origins::new(cx);
+/// let point = origins.attach(RECORD.of(cx, Type::NONE), "the scope of its fields");
+/// assert_eq!(origins.get(point), Some("the scope of its fields"));
+/// # });
+/// ```
 pub struct Origins<'t, R>(&'t Table<'t, R>);
 
 struct Table<'t, R> {

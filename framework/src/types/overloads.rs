@@ -14,6 +14,18 @@ use crate::{Context, Span, Spanned, Symbol};
 const MAX_SHOWN: usize = 8;
 
 /// The function that a call was found to mean.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("show(true)", |cx| {
+/// const INT: Type = basic_type!("int");
+/// const BOOL: Type = basic_type!("bool");
+/// const FUNCTION: Constructor = Constructor::function("fn({parts}) -> {result}");
+/// let show = Type::overloaded(cx, [INT, BOOL].map(|ty| FUNCTION.returning(cx, [ty], ty)));
+/// let chosen = Typing::new().call(cx, Span::new(0, 4), show, &[&[BOOL]], Type::UNKNOWN);
+/// assert_eq!((chosen.candidate(), chosen.result()), (Some(1), BOOL));
+/// # });
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Resolution<'t> {
     candidate: Option<usize>,

@@ -10,6 +10,13 @@ use crate::Span;
 ///
 /// `==` is the language's equivalence: basic types are equal by name, and constructed ones as
 /// their [`Constructor`] says.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// const INT: Type = basic_type!("int");
+/// assert_eq!(INT.to_string(), "int");
+/// assert!(INT != Type::UNKNOWN && INT.agrees_with(Type::UNKNOWN));
+/// ```
 #[derive(Clone, Copy)]
 pub struct Type<'t>(pub(super) &'t TypeData<'t>);
 
@@ -68,6 +75,17 @@ pub(super) trait Body {
 /// Its template is how messages spell a type, with the holes `{size}`, `{parts}` and `{result}`.
 /// `{0}` is one part and `{1..}` all from the second on. A list may name its separator, as in
 /// `{parts: * }`. Constructors of one kind with one template and one precedence are the same.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("", |cx| {
+/// const INT: Type = basic_type!("int");
+/// const PAIR: Constructor = Constructor::structural("({parts})");
+/// let point = PAIR.of(cx, [("x", INT), ("y", INT)]);
+/// assert_eq!(point, PAIR.of(cx, [("x", INT), ("y", INT)]));
+/// assert_eq!(point.labelled("y"), Some((1, INT)));
+/// # });
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Constructor {
     pub(super) kind: Kind,
@@ -100,6 +118,14 @@ pub struct Part<'t> {
 /// A number of bytes, and what their address must be a multiple of.
 ///
 /// A size that would overflow stays at `u64::MAX`, so one check of the result finds it.
+///
+/// ```
+/// use pleach_framework::types::Storage;
+///
+/// // `struct { char tag; int value; }`
+/// let (offset, both) = Storage::new(1, 1).then(Storage::new(4, 4));
+/// assert_eq!((offset, both.padded().size()), (4, 8));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Storage {
     pub(super) size: u64,

@@ -79,6 +79,14 @@ impl Default for Storage {
 }
 
 /// Memory that is handed out and taken back as a stack is, such as the frame of a procedure.
+///
+/// ```
+/// use pleach_framework::types::{Area, Storage};
+///
+/// let (_, frame) = Area::default().reserve(Storage::new(8, 8));
+/// let (_, frame) = frame.reserve(Storage::new(8, 8));
+/// assert_eq!(frame.extent().size(), 16);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Area {
     in_use: u64,

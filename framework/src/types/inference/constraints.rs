@@ -33,6 +33,18 @@ struct Link<'t> {
 }
 
 /// The constraints so far. Each method gives them with one more, for the group of `variables`.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # Context::with_text("x", |cx| {
+/// const INT: Type = basic_type!("int");
+/// let variables = Variables::new(cx);
+/// let x = variables.fresh();
+/// let constraints = Constraints::default().equal(variables, Span::new(0, 1), x, INT);
+/// pleach_framework::types::solve(variables, constraints, &[]);
+/// assert_eq!(x.resolved(cx), INT);
+/// # });
+/// ```
 #[derive(Clone, Copy, Default)]
 pub struct Constraints<'t>(Option<&'t Link<'t>>);
 

@@ -9,6 +9,19 @@ use crate::{Context, stack};
 const MENTIONS: usize = 100;
 
 /// The values that a pattern of the translated language matches.
+///
+/// ```
+/// # use pleach_framework::prelude::*;
+/// # use pleach_framework::types::{Arm, check_match};
+/// const OPTION: &[(&str, usize)] = &[("None", 0), ("Some", 1)];
+/// let outcome = Context::with_text("match", |cx| {
+///     let pattern = Pattern::case(cx, OPTION, "Some", [Pattern::ANY]);
+///     // The roles of `use patterns;` check the arms, of which this is the only one.
+/// #   let span = Span::new(0, 5);
+/// #   check_match(cx, span, [Arm { pattern, is_guarded: false, span }], true);
+/// });
+/// assert!(outcome.has_errors(), "`None` is not covered");
+/// ```
 #[derive(Clone, Copy)]
 pub struct Pattern<'t>(pub(super) Shape<'t>);
 
