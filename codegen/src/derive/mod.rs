@@ -46,10 +46,10 @@ pub(crate) fn generate(
         derives.has(Derive::TryVisit).then(|| visitor::generate_stopping(layout)),
         derives.has(Derive::Fold).then(|| fold::generate(layout)),
     ];
-    files.extend(derived.into_iter().flatten());
+    files.extend(derived.into_iter().flatten().map(GeneratedFile::folded));
     if let Some(grammar) = &additions.printing {
         print::lend_tables(syntax, files);
-        files.push(print::generate(syntax, grammar, layout));
+        files.push(print::generate(syntax, grammar, layout).folded());
     }
 }
 

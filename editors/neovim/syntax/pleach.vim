@@ -7,8 +7,8 @@ endif
 syntax match pleachKeyword /^\s*\zs\%(language\|module\|include\|extend\|use\|rust\|token\|skip\|mode\)\>/
 syntax match pleachKeyword /^\s*\zs\%(ignore_case\|token_source\|start\|parser\|precedence\|map\)\>/
 syntax match pleachKeyword /^\s*\zs\%(contextual\|describe\|remove\|replace\|layout\|keep_comments\|line_markers\)\>/
-syntax match pleachKeyword /^\s*\zs\%(chain\|role\|symbol\|rule\|output_despite_errors\|extension\|formatter\|option\|dependency\)\>/
-syntax match pleachKeyword /\.\@1<!\<\%(pub\|syn\|inh\|collect\|is\|at\|after\|tree\|listof\|as\)\ze\s\+[[:alpha:]$]/
+syntax match pleachKeyword /^\s*\zs\%(chain\|role\|symbol\|rule\|output_despite_errors\|extension\|formatter\|option\|dependency\|derive\)\>/
+syntax match pleachKeyword /\.\@1<!\<\%(pub\|syn\|inh\|collect\|is\|at\|after\|tree\|forward\|listof\|as\)\ze\s\+[[:alpha:]$]/
 syntax match pleachKeyword /\.\@1<!\<later\ze\s*{/
 syntax keyword pleachKeyword circular on_cycle let if else match for in while return fn const struct enum impl
 syntax keyword pleachBuiltin self head tail cx including constituent constituents

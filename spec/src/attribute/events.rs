@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::constructors::Constructors;
 use super::draft::Draft;
 use super::frames::{Event, Frame, Instance, Place, Point};
-use super::owners::Owners;
+use super::known::forwarding;
+use super::owners::{Owners, owner_of};
 use super::places::Places;
 use super::plain::{Child, ChildSource, Type};
 use crate::model::{Name, StatementKind};
@@ -60,16 +61,25 @@ pub(super) fn put_in_order(
     let mut parts = Vec::new();
     // A subtree that becomes part of a computed one is evaluated there, and is no child here.
     let mut moved = FxHashSet::default();
+    let mut has_stand_in = false;
     for Instance { statement, scope, .. } in statements {
         let StatementKind::Tree { name, symbol, value } = &statement.kind else { continue };
-        let Some(owner) = owners.resolve(symbol, &mut draft.diagnostics) else { continue };
+        let owner = if statement.is_forward() {
+            forwarding::symbol(places, owners, production).map(owner_of)
+        } else {
+            owners.resolve(symbol, &mut draft.diagnostics)
+        };
+        let Some(owner) = owner else { continue };
         let Some(symbol) = owners.all[owner].symbol else {
             draft.error(symbol.span, format!("`{symbol}` is a role, not a symbol"), None);
             continue;
         };
         let constructors = Constructors::new(&places.tree, owners, &draft.types.helpers);
         moved.extend(constructors.moved_fields(frame, value));
-        parts.push((order_at(frame, scope.point), Part::Computed(name, symbol)));
+        // Several `forward`s compete for one child, so that an extension can override one.
+        if !(statement.is_forward() && std::mem::replace(&mut has_stand_in, true)) {
+            parts.push((order_at(frame, scope.point), Part::Computed(name, symbol)));
+        }
     }
     for (index, field) in frame.fields.iter().enumerate() {
         if matches!(field.kind, FieldKind::Node(_)) && moved.contains(&index) {

@@ -7,7 +7,7 @@ use super::chains::Input;
 use super::declare::ChainId;
 use super::draft::Draft;
 use super::frames::{Frame, Instance, NODE, Scope};
-use super::known::Known;
+use super::known::{Known, forwarding};
 use super::owners::owner_of;
 use super::plain::{ChildId, ChildSource, Rule, Slot};
 use super::precedence::Closeness;
@@ -147,7 +147,11 @@ impl<'a> Sorter<'_, 'a> {
     fn statements_from_below(&self) -> Vec<Instance<'a>> {
         let owners = &self.known.owners;
         let mut instances = Vec::new();
-        for (id, child) in self.rule().children.iter_enumerated() {
+        // A subtree that stands in for the node takes the node's values, and no defaults.
+        let stand_in = forwarding::child(self.known, self.frame.production, self.rule());
+        for (id, child) in
+            self.rule().children.iter_enumerated().filter(|it| Some(it.0) != stand_in)
+        {
             for &origin in &owners.all[owner_of(child.symbol)].lineage {
                 let mut scope = Scope::new(self.frame.production, NODE, Some(origin));
                 scope.element = Some(id);

@@ -1,5 +1,7 @@
 //! What the first steps have found out, which the later ones look names up in.
 
+pub(super) mod forwarding;
+
 use index_vec::IndexVec;
 use pleach_framework::{Diagnostic, Span};
 

@@ -10,6 +10,7 @@ use super::declare::Declarations;
 use super::draft::{Draft, NamedLocal};
 use super::events;
 use super::frames::{Frame, GivenRole, Instance, NODE, Point, Region, Scope};
+use super::known::forwarding;
 use super::library_uses::{Blame, LibraryUses};
 use super::owners::{Owners, owner_of};
 use super::places::Places;
@@ -110,12 +111,16 @@ impl<'a> Builder<'_, 'a> {
             own.extend(owners.production_roles.get(&production).copied());
             own.push(owner_of(self.draft.grammar.rules[production].symbol));
         }
+        let stand_in =
+            forwarding::symbol(self.places, owners, production).filter(|_| region == NODE);
+        let is_left_to_stand_in =
+            |owner| stand_in.is_some_and(|it| owners.plays(owner_of(it), owner));
         // A statement such as `head..tail is Scope;` gives a further role to this very region.
         loop {
             let Region { given, lineage: done, .. } = &self.frame.regions[region];
             let starts = given.iter().map(|given| given.role).chain(own.iter().copied());
             let mut fresh = owners.lineage_of(starts);
-            fresh.retain(|owner| !done.contains(owner));
+            fresh.retain(|&owner| !done.contains(&owner) && !is_left_to_stand_in(owner));
             if fresh.is_empty() {
                 return;
             }

@@ -1,7 +1,7 @@
 //! Statements to computations: the value for each goal, and the effects, steps and contributions.
 
 use index_vec::IndexVec;
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use pleach_framework::Span;
 
 use super::accumulations;
@@ -12,7 +12,7 @@ use super::draft::Draft;
 use super::expression::{self, Bindings, Compiled};
 use super::frames::{Instance, NODE, Scope};
 use super::goals::{self, Action, Candidates, Goal};
-use super::known::Known;
+use super::known::{Known, forwarding};
 use super::library_uses::Blame;
 use super::pieces::{around, guarded, owned, text};
 use super::plain::{
@@ -47,6 +47,8 @@ pub(super) fn compile<'a>(
         let goals = goals::find(known, draft, production, own);
         with_faulty_target.extend(goals.has_faulty_target.then_some(production));
 
+        let mut forwarded =
+            forwarding::sources(known, production, &draft.grammar.rules[production]);
         let mut compiler = Compiler { known, draft, requests: &mut requests, production };
         for &(action, instance) in &goals.actions {
             match action {
@@ -56,13 +58,14 @@ pub(super) fn compile<'a>(
             }
         }
         for (&goal, candidates) in &goals.contested {
-            compiler.goal(goal, candidates);
+            compiler.goal(goal, candidates, &mut forwarded);
             if let Goal::Slot(slot) = goal
                 && !candidates.additions.is_empty()
             {
                 accumulated.extend(slot.attribute());
             }
         }
+        forwarded.into_iter().for_each(|(slot, source)| compiler.forward(slot, source));
 
         let (frame, rule) = (&known.frames[production], &draft.grammar.rules[production]);
         let found = std::mem::replace(&mut draft.diagnostics, earlier);
@@ -102,7 +105,30 @@ impl Compiler<'_, '_> {
         self.draft.compute(self.production, Slot::Own(value.attribute), computation);
     }
 
-    fn goal(&mut self, goal: Goal, candidates: &Candidates) {
+    /// The attribute `source`, or its instance for the parameters of `bindings`.
+    fn forwarded(&mut self, slot: Slot, mut source: Code, bindings: &Bindings) -> Compiled {
+        if slot.attribute().is_some_and(|id| self.draft.grammar.attributes[id].parameters.is_some())
+        {
+            source.push(&format!("({})", bindings.parameters.join(", ")), source.span());
+        }
+        self.expression(&source, Scope::new(self.production, NODE, None), bindings)
+    }
+
+    /// Computes `slot`, which the rule says nothing of, as a copy of `source`.
+    fn forward(&mut self, slot: Slot, source: Code) {
+        let declared =
+            slot.attribute().and_then(|id| self.draft.grammar.attributes[id].parameters.as_ref());
+        let numbers = 1..=declared.map_or(0, Vec::len);
+        let parameters = numbers.map(|number| format!("argument{number}")).collect();
+        let (bindings, span) = (Bindings { parameters, ..Bindings::default() }, source.span());
+        let value = self.forwarded(slot, source, &bindings).into_value(&self.type_of(slot));
+        let computation =
+            Computation { parameters: bindings.parameters, ..Computation::new(value, span) };
+        self.install(slot, computation, false);
+    }
+
+    /// Computes `goal`, and takes it out of the values that are still to be `forwarded`.
+    fn goal(&mut self, goal: Goal, candidates: &Candidates, forwarded: &mut IndexMap<Slot, Code>) {
         let grammar = &self.draft.grammar;
         let what = match goal {
             Goal::Slot(slot) => grammar.slot_name(&grammar.rules[self.production], slot),
@@ -116,7 +142,10 @@ impl Compiler<'_, '_> {
         let bindings = Bindings::of_target(self.draft, slot, first.statement);
 
         let mut after = Vec::new();
-        let base = chosen.map(|instance| self.value(instance, &bindings, &mut after));
+        let base = match (chosen, forwarded.shift_remove(&slot)) {
+            (Some(instance), _) => Some(self.value(instance, &bindings, &mut after)),
+            (None, source) => source.map(|source| self.forwarded(slot, source, &bindings)),
+        };
         let value = match base {
             Some(base) if additions.is_empty() => base.into_value(&ty),
             base => Value::Expr(self.sum(base, additions, &ty, &bindings, &mut after)),

@@ -152,6 +152,10 @@ impl Lexer<'_> {
                 self.keyword("start");
                 self.target();
             }
+            "forward" if self.sees_forwarded_tree() => {
+                self.keyword("forward");
+                self.rust(Piece::Expression);
+            }
             "let" if self.sees_pattern() => {
                 self.keyword("let");
                 self.pattern();
@@ -183,6 +187,12 @@ impl Lexer<'_> {
             self.rust(Piece::Expression);
         }
         self.clauses();
+    }
+
+    /// Whether the next word is followed by what can only start an expression of its own.
+    fn sees_forwarded_tree(&self) -> bool {
+        let after = self.cursor.next_word().1;
+        !matches!(after.next_word().0, "" | "after" | "as") || after.sees("{")
     }
 
     /// Whether the next word is followed by brackets, or by a name and brackets.
