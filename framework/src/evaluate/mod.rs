@@ -84,7 +84,7 @@ pub fn run<R>(cx: &Context<'_>, evaluation: impl FnOnce() -> R) -> Option<R> {
     match payload.downcast::<Diagnostic>() {
         Ok(diagnostic) => cx.emit(*diagnostic),
         Err(ended) if ended.is::<StreamEnded>() => {}
-        Err(panic) => panics::excuse(cx, panic),
+        Err(panic) => cx.emit(panics::excuse(cx.last_error(), panic)),
     }
     None
 }

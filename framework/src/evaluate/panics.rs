@@ -9,7 +9,7 @@ use std::cell::Cell;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, PanicHookInfo, catch_unwind, resume_unwind};
 
-use crate::{Context, Diagnostic, Severity, Span, escape_controls};
+use crate::{Diagnostic, Severity, Span, escape_controls};
 
 /// What the hook has learnt of a panic.
 struct Trace {
@@ -58,10 +58,10 @@ pub(crate) fn take_position() -> Option<String> {
     TRACE.take().map(|trace| trace.position)
 }
 
-/// Makes a caught panic a note after the input's last error. With no error, it goes on unwinding.
-pub(super) fn excuse(cx: &Context<'_>, payload: Box<dyn Any + Send>) {
+/// The note for a caught panic, after the input's last error. With no error, it goes on unwinding.
+pub(super) fn excuse(last_error: Option<Span>, payload: Box<dyn Any + Send>) -> Diagnostic {
     let (trace, message) = (TRACE.take(), message_of(&*payload));
-    let Some(last_error) = cx.last_error() else {
+    let Some(last_error) = last_error else {
         if IS_EVALUATING.get() {
             // A workspace will catch it again, and report it in its turn.
             TRACE.set(trace);
@@ -78,5 +78,5 @@ pub(super) fn excuse(cx: &Context<'_>, payload: Box<dyn Any + Send>) {
     });
     let headline = "the translation stopped early, so there may be more errors";
     let note = Diagnostic::new(Severity::Note, Span::at(last_error.start), headline);
-    cx.emit(note.note(format!("{which} failed on this faulty input: {message}")));
+    note.note(format!("{which} failed on this faulty input: {message}"))
 }

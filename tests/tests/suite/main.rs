@@ -15,4 +15,5 @@ mod pitfalls;
 mod python;
 mod saved;
 mod scanner;
+mod structure;
 mod topdown;
