@@ -1,5 +1,7 @@
-//! Generates the Oberon-0 compiler for its target.
+//! Generates the translators of the examples that have a target.
 
 fn main() {
-    pleach_codegen::build("../examples/oberon0/oberon0.pleach");
+    for name in ["c", "oberon0", "protobuf", "python"] {
+        pleach_codegen::build(format!("../examples/{name}/{name}.pleach"));
+    }
 }

@@ -1,11 +1,11 @@
-//! What the targets share: a specification taken through every pass.
+//! What the targets share: a specification taken through every pass, or an input through a translator.
 
-use std::io;
-use std::path::PathBuf;
+use std::{io};
+use std::path::{PathBuf};
 
-use pleach_framework::{Diagnostic, Files, Renderer, Source};
+use pleach_framework::{Diagnostic, Files, Outcome, Renderer, Source};
 use pleach_spec::interpret::{Format, Printer};
-use pleach_spec::plan::visits::Strategy;
+use pleach_spec::plan::visits::{Strategy};
 use pleach_spec::{Diagnostics, Language, Sources, read};
 
 /// Reads, checks and generates a specification, and parses an input with it.
@@ -38,6 +38,21 @@ pub fn exercise(extensions: &[&str], data: &[u8]) {
             Printer { grammar: &plan.syntax.tree, tree: &parsed.tree, text: input.text() };
         printer.write(root, Format::Json, &mut io::sink()).expect("a sink takes anything");
     }
+}
+
+/// Runs a generated translator on `data`.
+pub fn translate(translator: fn(&Source) -> Outcome, data: &[u8]) -> Outcome {
+    let source = Source::decode("input", data.to_vec());
+    let outcome = translator(&source);
+    check_output(outcome.bytes(), &outcome.diagnostics);
+    show(&outcome.diagnostics, &source);
+    outcome
+}
+
+/// Checks that an input with an error has no output.
+pub fn check_output(output: &[u8], diagnostics: &[Diagnostic]) {
+    let has_errors = diagnostics.iter().any(Diagnostic::is_error);
+    assert!(output.is_empty() || !has_errors, "an input with an error has given output");
 }
 
 /// Checks that the first few of `diagnostics` are shown with a position.
