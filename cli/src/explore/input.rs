@@ -31,8 +31,11 @@ struct Recorded {
 
 /// A node that has yet to be listed.
 struct Pending {
-    /// Its parent's place in the list, which child of that it is, and which element.
-    position: (Option<usize>, usize, usize),
+    /// Its parent's place in the list.
+    parent: Option<usize>,
+    /// Which child of that it is, and which element of the child.
+    child: usize,
+    element: usize,
     production: ProductionId,
     span: Span,
     number: Option<u32>,
@@ -99,13 +102,16 @@ fn nodes(
     let by_text = LazyCell::new(|| parsed_by_text(&run.parsed));
     let (mut nodes, mut listed) = (Vec::new(), HashMap::new());
     let mut stack = vec![Pending {
-        position: (None, 0, 0),
+        parent: None,
+        child: 0,
+        element: 0,
         production: grammar.symbols[grammar.top].productions[0],
         span: Span::new(0, run.source.text().len() as u32),
         number: recorded.get(&(0, 0, 0)).map(|top| top.number),
         parsed: None,
     }];
-    while let Some(Pending { position, production, span, number, parsed }) = stack.pop() {
+    while let Some(pending) = stack.pop() {
+        let Pending { parent, child, element, production, span, number, parsed } = pending;
         let own = nodes.len();
         listed.extend(number.map(|number| (number, (own, production))));
         let fields = parsed.map_or([].as_slice(), |node| tree.values(node.fields));
@@ -115,8 +121,7 @@ fn nodes(
                 _ => None,
             })
         });
-        let ((parent, child, element), tokens) =
-            (position, parsed.map(|_| Json::from_iter(tokens)));
+        let tokens = parsed.map(|_| Json::from_iter(tokens));
         nodes.push(json!([
             production.index(),
             parent,
@@ -136,7 +141,6 @@ fn nodes(
             };
             let values = value.map_or([].as_slice(), |value| elements(tree, value));
             for element in 0.. {
-                let position = (Some(own), id.index(), element);
                 let parsed = match values.get(element) {
                     Some(&Value::Node(node)) => Some(tree.node(node)),
                     _ => None,
@@ -148,10 +152,12 @@ fn nodes(
                 else {
                     break;
                 };
+                // A computed subtree may hold a parsed node that stood elsewhere.
                 let parsed = (parsed.filter(|it| (it.production, it.span) == (production, span)))
                     .or_else(|| by_text.get(&(production, span)).copied());
                 let number = record.map(|record| record.number);
-                stack.push(Pending { position, production, span, number, parsed });
+                let (parent, child) = (Some(own), id.index());
+                stack.push(Pending { parent, child, element, production, span, number, parsed });
             }
         }
         stack[first..].reverse();

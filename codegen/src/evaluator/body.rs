@@ -37,9 +37,10 @@ impl<'a> Generator<'a> {
     /// The site of a visit function, or of code that has the production's frame in a variable.
     pub(super) fn site(&self, production: ProductionId, evaluator: &str, frame: &str) -> Site<'a> {
         let rule = &self.grammar.rules[production];
-        let (syntax, fields) = match self.is_linked(rule.symbol) {
-            true => (format!("{frame}.node.syntax"), format!("{frame}.fields")),
-            false => (self.names.node.clone(), self.names.fields.clone()),
+        let (syntax, fields) = if self.is_linked(rule.symbol) {
+            (format!("{frame}.node.syntax"), format!("{frame}.fields"))
+        } else {
+            (self.names.node.clone(), self.names.fields.clone())
         };
         Site {
             production,
@@ -118,9 +119,10 @@ impl<'a> Generator<'a> {
     /// Like [`Generator::child_syntax`], but the linked nodes if the child has them.
     pub(super) fn child_node(&self, site: &Site<'a>, id: ChildId) -> String {
         // A shore has no frame. Its computed subtree is the linked node.
-        match self.is_linked(site.rule.children[id].symbol) && !self.is_shore(site.production) {
-            true => format!("{}.{}()", site.frame, site.names.children[id]),
-            false => self.child_syntax(site, id),
+        if self.is_linked(site.rule.children[id].symbol) && !self.is_shore(site.production) {
+            format!("{}.{}()", site.frame, site.names.children[id])
+        } else {
+            self.child_syntax(site, id)
         }
     }
 
@@ -168,9 +170,10 @@ impl<'a> Generator<'a> {
     /// A copy or a clone of the value of `slot`.
     pub(super) fn owned(&self, site: &Site<'a>, slot: Slot) -> String {
         let borrowed = self.borrow(site, slot);
-        match self.is_copy(site, self.evaluation.original(site.production, slot)) {
-            true => value_at(&borrowed),
-            false => format!("Clone::clone({borrowed})"),
+        if self.is_copy(site, self.evaluation.original(site.production, slot)) {
+            value_at(&borrowed)
+        } else {
+            format!("Clone::clone({borrowed})")
         }
     }
 
@@ -211,9 +214,12 @@ impl<'a> Generator<'a> {
                 _ => {}
             }
         }
-        let awaited = computation.after.iter().map(|&slot| match is_own_element(slot) {
-            true => (slot, true),
-            false => (self.evaluation.original(site.production, slot), false),
+        let awaited = computation.after.iter().map(|&slot| {
+            if is_own_element(slot) {
+                (slot, true)
+            } else {
+                (self.evaluation.original(site.production, slot), false)
+            }
         });
         let awaited = IndexSet::<_>::from_iter(awaited.filter(|read| !reads.contains(read)));
         for (position, &(slot, is_element)) in awaited.iter().chain(&reads).enumerate() {
@@ -221,13 +227,14 @@ impl<'a> Generator<'a> {
             if !(self.is_asked(site, slot) || is_element && is_used) {
                 continue;
             }
-            let (name, value, is_copy) = match is_element {
-                true => (
+            let (name, value, is_copy) = if is_element {
+                (
                     site.names.element(slot),
                     self.borrow_element(site, slot),
                     self.type_of(site, slot).is_copy,
-                ),
-                false => (site.names.slot(slot), self.demand(site, slot), self.is_copy(site, slot)),
+                )
+            } else {
+                (site.names.slot(slot), self.demand(site, slot), self.is_copy(site, slot))
             };
             self.out.line(match (is_used, is_copy) {
                 (true, true) => format!("let {name} = {};", value_at(&value)),

@@ -11,10 +11,7 @@ use super::visits::tuple;
 impl<'a> Generator<'a> {
     /// `&value`, or the value itself if it is passed as a copy.
     fn argument(&self, attribute: AttributeId, borrowed: String) -> String {
-        match self.grammar.attributes[attribute].ty.is_copy {
-            true => value_at(&borrowed),
-            false => borrowed,
-        }
+        if self.grammar.attributes[attribute].ty.is_copy { value_at(&borrowed) } else { borrowed }
     }
 
     pub(super) fn visit_one(&mut self, site: &Site<'a>, child: ChildId, time: usize) {
@@ -107,9 +104,10 @@ impl<'a> Generator<'a> {
         }
         let is_indexed =
             arguments.iter().any(|argument| argument.contains(&format!("[{}]", self.names.index)));
-        self.out.open(match is_indexed {
-            true => format!("for ({}, element) in {items}.iter().enumerate() {{", self.names.index),
-            false => format!("for element in {items} {{"),
+        self.out.open(if is_indexed {
+            format!("for ({}, element) in {items}.iter().enumerate() {{", self.names.index)
+        } else {
+            format!("for element in {items} {{")
         });
         self.call(symbol, time, &arguments, &results);
         for &id in &kept {

@@ -38,9 +38,10 @@ pub(super) fn api(spec: &Language, interface: &Interface) -> String {
 
 /// The statement that packs the value behind `reference`.
 fn pack(reference: &str, ty: &str) -> String {
-    match is_constant_text(ty) {
-        true => format!("packer.constant(Into::into(*{reference}))"),
-        false => format!("packer.put({reference})"),
+    if is_constant_text(ty) {
+        format!("packer.constant(Into::into(*{reference}))")
+    } else {
+        format!("packer.put({reference})")
     }
 }
 
@@ -101,11 +102,12 @@ impl Generator<'_> {
         own: &str,
         foreign: &str,
     ) -> String {
-        match self.crosses(symbol) {
-            false => own.replacen("node", &format!("{reference}.0"), 1),
-            true => format!(
+        if self.crosses(symbol) {
+            format!(
                 "match {reference}.node {{ files::Node::Own(node) => {own}, files::Node::Foreign(node) => {foreign} }}"
-            ),
+            )
+        } else {
+            own.replacen("node", &format!("{reference}.0"), 1)
         }
     }
 
@@ -117,9 +119,10 @@ impl Generator<'_> {
         let Some(index) = crossing.and_then(|attributes| attributes.get_index_of(&id)) else {
             return format!("node.refuse({:?})", format!("attribute `{}`", attribute.name));
         };
-        let keep = match attribute.ty.is_copy {
-            true => "unpacker.evaluator().cx.alloc".to_owned(),
-            false => self.keeper("unpacker.evaluator()", &attribute.ty),
+        let keep = if attribute.ty.is_copy {
+            "unpacker.evaluator().cx.alloc".to_owned()
+        } else {
+            self.keeper("unpacker.evaluator()", &attribute.ty)
         };
         let (memo, value) = (&self.names.attributes[id], unpack(attribute.ty.code.text()));
         format!("node.attribute(&node.memos.{memo}, {}, |unpacker| {keep}({value}))", index + 1)
@@ -209,9 +212,10 @@ impl Generator<'_> {
         let parameters = helper.parameters.iter().map(|parameter| parameter.0.as_str());
         let arguments =
             Vec::from_iter(std::iter::repeat_n("'t", helper.lifetimes).chain(parameters));
-        let ty = match arguments.is_empty() {
-            true => format!("super::{}", helper.name),
-            false => format!("super::{}<{}>", helper.name, arguments.join(", ")),
+        let ty = if arguments.is_empty() {
+            format!("super::{}", helper.name)
+        } else {
+            format!("super::{}<{}>", helper.name, arguments.join(", "))
         };
         self.open_portable(&String::from_iter(helper.parameters.iter().map(bounded)), &ty);
         self.out.open("pf::stack::deeper(|| match *self {");

@@ -55,11 +55,12 @@ impl<'a> Generator<'a> {
     fn child_accessor(&mut self, site: &Site<'a>, id: ChildId) {
         let (child, name) = (&site.rule.children[id], &site.names.children[id]);
         let own = &self.names.symbols[child.symbol];
-        let place = |index: &str| match self.knows_parent(child.symbol) {
-            true => {
+        let place = |index: &str| {
+            if self.knows_parent(child.symbol) {
                 format!(", {}::{}(self{index})", own.parent, self.names.place(site.production, id))
+            } else {
+                String::new()
             }
-            false => String::new(),
         };
         let (returned, value) = if child.count == Count::One {
             let made = format!("{}::new(self.node.evaluator, syntax{})", own.node, place(""));

@@ -193,9 +193,10 @@ impl<'a> Generator<'a> {
                 format!("{}.compute_{name}({})", site.frame, arguments.join(", "))
             }
         };
-        match is_by_value {
-            true => value,
-            false => format!("{}({value})", self.keeper(&site.evaluator, self.type_of(site, slot))),
+        if is_by_value {
+            value
+        } else {
+            format!("{}({value})", self.keeper(&site.evaluator, self.type_of(site, slot)))
         }
     }
 }

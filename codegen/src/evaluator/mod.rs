@@ -295,12 +295,13 @@ impl<'a> Generator<'a> {
             let name = &self.names.symbols[symbol].snake;
             let is_taken = ["root", "tree", "context"].contains(&name.as_str());
             Public {
-                method: match symbol == top {
-                    true => String::new(),
-                    false => pleach_spec::attribute::identifier(&format!(
+                method: if symbol == top {
+                    String::new()
+                } else {
+                    pleach_spec::attribute::identifier(&format!(
                         "{name}{}",
                         if is_taken { "_" } else { "" }
-                    )),
+                    ))
                 },
                 directory: self.names.directory(symbol),
                 reference: self.reference_name(symbol),

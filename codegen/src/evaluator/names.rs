@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use index_vec::IndexVec;
 use pleach_spec::attribute::{
-    AttributeGrammar, AttributeId, AttributeKind, ChildId, Slot, identifier, plain_identifier,
+    AttributeGrammar, AttributeId, AttributeKind, ChildId, Rule, Slot, identifier, plain_identifier,
 };
 use pleach_spec::plan::visits::{Evaluation, Variable};
 use pleach_spec::tree::{ProductionId, SymbolId};
@@ -126,45 +126,13 @@ impl Names {
         for (id, rule) in grammar.productions() {
             let snake = &production_name(evaluation, layout, id);
             let variant = variants.fresh(&layout::camel(snake));
-            let mut namer = variables.clone();
             let mut names = ProductionNames {
                 snake: snakes.snake(snake),
                 parts: types.fresh(&format!("{variant}Frame")),
                 variant,
-                children: rule
-                    .children
-                    .iter()
-                    .map(|child| namer.snake(&format!("{} node", child.name)))
-                    .collect(),
                 ..ProductionNames::default()
             };
-            let own = grammar.symbols[rule.symbol].attributes.iter();
-            let mut slots = Vec::from_iter(
-                own.map(|&attribute| (Slot::Own(attribute), attributes[attribute].clone())),
-            );
-            for (child_id, child) in rule.children.iter_enumerated() {
-                let below = grammar.symbols[child.symbol].attributes.iter();
-                slots.extend(below.map(|&a| {
-                    (Slot::Child(child_id, a), format!("{} {}", child.name, attributes[a]))
-                }));
-                for visit in 0..evaluation.visits[child.symbol].len() {
-                    let name = namer.snake(&format!("{} after visit{}", child.name, visit + 1));
-                    names.variables.insert(Variable::State(child_id, visit), name);
-                }
-            }
-            let locals = rule
-                .locals
-                .iter_enumerated()
-                .map(|(id, local)| (Slot::Local(id), local.name.clone()));
-            slots.extend(locals.filter(|(slot, _)| rule.computations.contains_key(slot)));
-            for (slot, wanted) in slots {
-                let is_reserved = grammar.reserved.contains(&wanted);
-                let wanted = if is_reserved { format!("own {wanted}") } else { wanted };
-                names.variables.insert(Variable::Value(slot), namer.snake(&wanted));
-                if let Slot::Child(..) = slot {
-                    names.elements.insert(slot, namer.snake(&format!("one {wanted}")));
-                }
-            }
+            names.name_variables(evaluation, rule, &attributes, variables.clone());
             productions[id] = names;
         }
         Names {
@@ -251,5 +219,50 @@ fn attribute_name(grammar: &AttributeGrammar, id: AttributeId) -> String {
         AttributeKind::ChainOut(_) => format!("{} out", attribute.name),
         AttributeKind::Reference => "reference".to_owned(),
         _ => attribute.name.clone(),
+    }
+}
+
+impl ProductionNames {
+    /// Names the children and the values of `rule`. `namer` knows the names that all rules use.
+    fn name_variables(
+        &mut self,
+        evaluation: &Evaluation,
+        rule: &Rule,
+        attributes: &IndexVec<AttributeId, String>,
+        mut namer: Namer,
+    ) {
+        let grammar = &evaluation.grammar;
+        let children = rule.children.iter();
+        self.children = children.map(|it| namer.snake(&format!("{} node", it.name))).collect();
+
+        // Each slot with the words of its name. The first to ask for a name gets it unnumbered.
+        let mut wishes = Vec::new();
+        for &attribute in &grammar.symbols[rule.symbol].attributes {
+            wishes.push((Slot::Own(attribute), attributes[attribute].clone()));
+        }
+        for (id, child) in rule.children.iter_enumerated() {
+            for &attribute in &grammar.symbols[child.symbol].attributes {
+                let wanted = format!("{} {}", child.name, attributes[attribute]);
+                wishes.push((Slot::Child(id, attribute), wanted));
+            }
+            for visit in 0..evaluation.visits[child.symbol].len() {
+                let name = namer.snake(&format!("{} after visit{}", child.name, visit + 1));
+                self.variables.insert(Variable::State(id, visit), name);
+            }
+        }
+        for (id, local) in rule.locals.iter_enumerated() {
+            if rule.computations.contains_key(&Slot::Local(id)) {
+                wishes.push((Slot::Local(id), local.name.clone()));
+            }
+        }
+
+        for (slot, wanted) in wishes {
+            let is_reserved = grammar.reserved.contains(&wanted);
+            let wanted = if is_reserved { format!("own {wanted}") } else { wanted };
+            self.variables.insert(Variable::Value(slot), namer.snake(&wanted));
+            if let Slot::Child(..) = slot {
+                self.elements.insert(slot, namer.snake(&format!("one {wanted}")));
+            }
+        }
     }
 }

@@ -101,9 +101,10 @@ impl<'a> Generator<'a> {
 
     fn node_constructor(&mut self, symbol: SymbolId) {
         let names = self.names;
-        let (parameter, given) = match self.knows_parent(symbol) {
-            true => (format!(", parent: {}<'t>", names.symbols[symbol].parent), ", parent"),
-            false => (String::new(), ""),
+        let (parameter, given) = if self.knows_parent(symbol) {
+            (format!(", parent: {}<'t>", names.symbols[symbol].parent), ", parent")
+        } else {
+            (String::new(), "")
         };
         let (evaluator, syntax) = (&names.evaluator, self.syntax_type(symbol));
         self.out.open(format!(

@@ -96,9 +96,10 @@ impl<'a> Generator<'a> {
     fn span_and_identity(&self, reference: &Reference) -> (String, String) {
         let Some(&(symbol, _)) = reference.players.first() else { return Default::default() };
         let address = |_| "core::ptr::from_ref(node).addr()".to_owned();
-        let identity = match self.crosses(symbol) {
-            true => "self.node.identity()".to_owned(),
-            false => self.any_node(symbol, "self", address, ""),
+        let identity = if self.crosses(symbol) {
+            "self.node.identity()".to_owned()
+        } else {
+            self.any_node(symbol, "self", address, "")
         };
         (self.any_node(symbol, "self", |_| "node.syntax.span()".into(), "node.span()"), identity)
     }
@@ -197,8 +198,9 @@ impl<'a> Generator<'a> {
                 .line("pf::Spanned::span(self)")
                 .close("}");
         }
-        if let ([(symbol, _)], false, true) =
-            (&reference.players[..], reference.is_role, is_free("syntax"))
+        if !reference.is_role
+            && is_free("syntax")
+            && let [(symbol, _)] = &reference.players[..]
         {
             let syntax =
                 self.any_node(*symbol, "self", |_| "node.syntax".into(), "node.refuse(\"syntax\")");
@@ -243,9 +245,10 @@ impl<'a> Generator<'a> {
 
     /// A reference to the value of an attribute of `node`, which is a record or a linked node.
     pub(super) fn own_read(&self, id: AttributeId, arguments: &str) -> String {
-        match self.evaluation.on_demand.has(id) {
-            true => format!("node.{}({arguments})", self.names.getter(id)),
-            false => format!("&node.{}", self.names.attributes[id]),
+        if self.evaluation.on_demand.has(id) {
+            format!("node.{}({arguments})", self.names.getter(id))
+        } else {
+            format!("&node.{}", self.names.attributes[id])
         }
     }
 
@@ -261,7 +264,9 @@ impl<'a> Generator<'a> {
                 .blank()
                 .open(format!("impl<'t> From<{}<'t>> for {}<'t> {{", from.name, to.name));
             self.out.open(format!("fn from(node: {}<'t>) -> Self {{", from.name));
-            if let ([(symbol, _)], false) = (&from.players[..], from.is_role) {
+            if !from.is_role
+                && let [(symbol, _)] = &from.players[..]
+            {
                 self.out.line(format!("Self::{}(node)", self.player_variant(*symbol)));
             } else {
                 self.out.open("match node {");

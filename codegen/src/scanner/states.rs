@@ -38,16 +38,20 @@ impl State {
         for byte in 0..0x80 {
             let ranges = exits.entry(Some(dfa.step(state, char::from(byte)))).or_default();
             match ranges.last_mut() {
-                Some(last) if last.1 + 1 == byte => last.1 = byte,
+                Some((_, last)) if *last + 1 == byte => *last = byte,
                 _ => ranges.push((byte, byte)),
             }
         }
         let row = &dfa.transitions[usize::from(state) * dfa.classes..];
         let all_go_to = |target| dfa.run_classes.iter().all(|&it| row[usize::from(it)] == target);
+        // If every other character stays in this state, its bytes can be passed without decoding.
         if may_run && all_go_to(state) {
             let ranges = exits.entry(Some(state)).or_default();
-            let joined = ranges.pop_if(|last| last.1 + 1 == NOT_ASCII.0);
-            ranges.push((joined.unwrap_or(NOT_ASCII).0, NOT_ASCII.1));
+            let (first_other, last_other) = NOT_ASCII;
+            match ranges.last_mut() {
+                Some((_, last)) if *last + 1 == first_other => *last = last_other,
+                _ => ranges.push(NOT_ASCII),
+            }
         } else if !all_go_to(Dfa::DEAD) && dfa.accept(state).is_some() {
             exits.insert(None, vec![NOT_ASCII]);
         }

@@ -172,7 +172,8 @@ fn breadth_first<'t, F: Copy + Identity + 't, R: 't>(
 impl<'t, R: Copy + 't> Files<'t, R> {
     /// The members of the package `name`, given those from the near files.
     fn package(&'t self, name: &'t [Entry<'t, R>], near: Names<'t, R>) -> Names<'t, R> {
-        let package = Package { files: self, name, near, listed: Cell::new(None), recent: Recent::new() };
+        let package =
+            Package { files: self, name, near, listed: Cell::new(None), recent: Recent::new() };
         Env::showing(self.cx, self.cx.bump().alloc(package))
     }
 

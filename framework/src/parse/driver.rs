@@ -86,9 +86,10 @@ impl<'a> Driver<'a> {
         builder: &mut dyn Builder,
     ) -> bool {
         while !tokens.is_empty() {
-            let stop = match self.machine.is_forked() {
-                true => Some(Stop::NeedsMachine),
-                false => self.run::<TELLS>(&mut tokens, builder),
+            let stop = if self.machine.is_forked() {
+                Some(Stop::NeedsMachine)
+            } else {
+                self.run::<TELLS>(&mut tokens, builder)
             };
             match stop {
                 None => {}

@@ -147,22 +147,25 @@ impl Forest {
             }
             return;
         }
-        offers.sort_by_key(|offer| offer.0);
+        offers.sort_by_key(|&(label, _)| label);
         let offers_for = |label: Label| {
-            let from = &offers[offers.partition_point(|offer| offer.0 < label)..];
-            &from[..from.partition_point(|offer| offer.0 == label)]
+            let from = &offers[offers.partition_point(|&(other, _)| other < label)..];
+            &from[..from.partition_point(|&(other, _)| other == label)]
         };
+        // All fresh entries end here, so one that starts later can be a part of one that starts
+        // earlier, and must be scored first. Those with one start wait for each other below.
         let fresh = self.fresh..self.entries.len();
         let mut order: Vec<_> = fresh.map(|at| (Reverse(self.entries[at].from), at)).collect();
         order.sort_unstable();
-        for group in order.chunk_by(|a, b| a.0 == b.0) {
+        for group in order.chunk_by(|(one, _), (next, _)| one == next) {
             let mut waiting: Vec<Label> = group.iter().map(|&(_, at)| at as Label).collect();
             while !waiting.is_empty() {
                 let count = waiting.len();
                 waiting.retain(|&label| {
                     let entry = &self.entries[label as usize];
                     let others = offers_for(label);
-                    let mut all = others.iter().map(|offer| offer.1).chain([entry.chosen]);
+                    let mut all =
+                        others.iter().map(|&(_, derivation)| derivation).chain([entry.chosen]);
                     let is_ready = all.all(|it| self.score(table, entry, it).is_some());
                     if is_ready {
                         self.choose(table, label, others);

@@ -23,7 +23,8 @@ impl Holdings {
         let words = grammar.production_names.len().div_ceil(64);
         let mut holdings = Holdings { first_values, sets: vec![vec![0; words]; count] };
         let mut is_growing = true;
-        while std::mem::take(&mut is_growing) {
+        while is_growing {
+            is_growing = false;
             for (nonterminal, rules) in grammar.rules.iter().enumerate() {
                 for rule in rules.iter() {
                     is_growing |= holdings.add(grammar, nonterminal, rule);

@@ -203,22 +203,26 @@ impl<'a> Orders<'a> {
         let chains = self.threaded_chains(symbol);
         let order = &mut self.orders[symbol];
         let mut known = 0;
-        while !chains.is_empty() && std::mem::replace(&mut known, order.len()) < order.len() {
+        while !chains.is_empty() && known < order.len() {
+            known = order.len();
             for &(incoming, out) in &chains {
-                let needs =
-                    Vec::from_iter(order.iter().filter(|pair| pair.1 == out).map(|pair| pair.0));
-                let readers = IndexSet::<_>::from_iter(
-                    order.iter().filter(|pair| pair.0 == incoming).map(|pair| pair.1),
-                );
-                let due = Vec::from_iter(
-                    order.iter().filter(|pair| readers.contains(&pair.0)).map(|pair| (out, pair.1)),
-                );
-                order.extend(
-                    readers
-                        .iter()
-                        .flat_map(|&reader| needs.iter().map(move |&need| (need, reader))),
-                );
-                order.extend(due);
+                let needs_of_out: Vec<_> =
+                    order.iter().filter(|&&(_, then)| then == out).map(|&(need, _)| need).collect();
+                let readers: IndexSet<_> = order
+                    .iter()
+                    .filter(|&&(first, _)| first == incoming)
+                    .map(|&(_, it)| it)
+                    .collect();
+                let after_readers: Vec<_> = order
+                    .iter()
+                    .filter(|(first, _)| readers.contains(first))
+                    .map(|&(_, it)| it)
+                    .collect();
+                // What reads the chain in one element waits for what changes it in the one before.
+                for &reader in &readers {
+                    order.extend(needs_of_out.iter().map(|&need| (need, reader)));
+                }
+                order.extend(after_readers.into_iter().map(|later| (out, later)));
             }
         }
     }

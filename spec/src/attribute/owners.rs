@@ -1,5 +1,7 @@
 //! Symbols and roles: their names, who plays what, and the blocks written for each.
 
+mod lineage;
+
 use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
 use pleach_framework::{Diagnostic, Span};
@@ -340,58 +342,6 @@ impl<'a> Owners<'a> {
                 .push(Diagnostic::error(name.span, fault).label(owner.span, "declared here"));
         }
         roles
-    }
-
-    /// Works out every lineage, once `root` is known to play the root's role.
-    pub(super) fn close(&mut self, root: SymbolId, diagnostics: &mut Diagnostics) {
-        let root_role = self.root_role;
-        self.all[owner_of(root)].direct.push(Played { role: root_role, written: None });
-        for id in self.all.indices() {
-            let lineage = self.lineage_of([id]);
-            let uses = lineage.iter().flat_map(|&role| &self.all[role].direct);
-            if let Some(role_use) = uses.filter(|it| it.role == id).find_map(|it| it.written) {
-                let message = format!("the role `{}` builds on itself", self.all[id].name);
-                diagnostics.push(Diagnostic::error(role_use.role.span, message));
-            }
-            self.all[id].lineage = lineage;
-        }
-    }
-
-    /// `starts` and all roles that they build on, each before those it builds on.
-    pub(super) fn lineage_of(
-        &self,
-        starts: impl IntoIterator<Item = OwnerId>,
-    ) -> IndexSet<OwnerId> {
-        enum Task {
-            Enter(OwnerId),
-            Finish(OwnerId),
-        }
-        // A depth-first search finishes each role after all that it builds on.
-        let mut entered = IndexSet::new();
-        let mut finished = Vec::new();
-        let mut pending: Vec<_> = starts.into_iter().map(Task::Enter).collect();
-        while let Some(task) = pending.pop() {
-            match task {
-                Task::Enter(id) if entered.insert(id) => {
-                    pending.push(Task::Finish(id));
-                    pending.extend(self.all[id].direct.iter().map(|it| Task::Enter(it.role)));
-                }
-                Task::Enter(_) => {}
-                Task::Finish(id) => finished.push(id),
-            }
-        }
-        finished.into_iter().rev().collect()
-    }
-
-    /// Whether `player` is `owner` or plays it.
-    pub(super) fn plays(&self, player: OwnerId, owner: OwnerId) -> bool {
-        self.all[player].lineage.contains(&owner)
-    }
-
-    /// The symbols that are `owner` or play it.
-    pub(super) fn players(&self, owner: OwnerId) -> impl Iterator<Item = SymbolId> {
-        let players = self.all.iter().filter(move |player| player.lineage.contains(&owner));
-        players.filter_map(|player| player.symbol)
     }
 }
 

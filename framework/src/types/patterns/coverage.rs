@@ -192,7 +192,7 @@ impl<'a, 't: 'a> Search<'a, 't> {
         rows.reverse();
         while let Some(row) = rows.pop() {
             let Some(&Column { pattern, rest }) = row.columns else { continue };
-            let tests = row.tests - usize::from(!matches!(pattern.0, Shape::Any));
+            let tests = if matches!(pattern.0, Shape::Any) { row.tests } else { row.tests - 1 };
             let row = Row { columns: rest, tests, ..row };
             let (key, parts) = match pattern.0 {
                 Shape::Either(alternatives) => {
@@ -202,10 +202,12 @@ impl<'a, 't: 'a> Search<'a, 't> {
                     continue;
                 }
                 Shape::Any | Shape::Unknown => {
+                    // It matches in every branch, with a wildcard for each part.
                     for place in 0..split.branches.len() {
-                        let any =
-                            std::iter::repeat_n(Pattern::ANY, split.arity(split.branches[place].0));
-                        split.branches[place].1.push(self.push(row, any)?);
+                        let (key, _) = split.branches[place];
+                        let any = std::iter::repeat_n(Pattern::ANY, split.arity(key));
+                        let (_, rows) = &mut split.branches[place];
+                        rows.push(self.push(row, any)?);
                     }
                     split.others.push(self.push(row, std::iter::empty())?);
                     continue;
@@ -222,12 +224,14 @@ impl<'a, 't: 'a> Search<'a, 't> {
                 Shape::Literal(_) | Shape::Case(..) => return Err(Failure::Faulty),
             };
             let place = *split.places.entry(key).or_insert(split.branches.len());
+            // A new branch starts with the wildcards that came before its first row.
             if place == split.branches.len() {
                 let any = std::iter::repeat_n(Pattern::ANY, parts.len());
                 let earlier = split.others.iter().map(|&row| self.push(row, any.clone()));
                 split.branches.push((key, earlier.collect::<Result<_, _>>()?));
             }
-            split.branches[place].1.push(self.push(row, parts.iter().copied())?);
+            let (_, own) = &mut split.branches[place];
+            own.push(self.push(row, parts.iter().copied())?);
         }
         Ok(split)
     }

@@ -4,7 +4,7 @@ use pleach_framework::{Diagnostic, Span};
 use syn::punctuated::Punctuated;
 use syn::visit::Visit;
 
-use super::{Meaning, Operand, Rewriter, computed, range};
+use super::{Access, Meaning, Operand, Rewriter, computed, range};
 use crate::attribute::constituents::Folding;
 use crate::attribute::owners::owner_of;
 use crate::attribute::pieces::{around, listed, text};
@@ -108,8 +108,8 @@ impl Rewriter<'_, '_> {
         let mut receiver = self.receiver(&call.receiver);
         if let Some(meaning) = receiver.take() {
             match self.method(meaning, &name, call, span) {
-                Ok(meaning) => return Some(meaning),
-                Err(meaning) => receiver = Some(*meaning),
+                Access::Notation(meaning) => return Some(meaning),
+                Access::Rust(meaning) => receiver = Some(meaning),
             }
         }
         let at = self.span(&call.receiver);
@@ -181,14 +181,14 @@ impl Rewriter<'_, '_> {
         self.notes.push(Piece::Remote(Some(owner), name.text.clone()));
     }
 
-    /// `receiver.name(…)`, or `receiver` again if that is an ordinary Rust call.
+    /// `receiver.name(…)`
     fn method(
         &mut self,
         mut receiver: Meaning,
         name: &Name,
         call: &syn::ExprMethodCall,
         span: Span,
-    ) -> Result<Meaning, Box<Meaning>> {
+    ) -> Access {
         let arguments = &call.args;
         let count = match receiver {
             Meaning::Child(child) => self.count_of(child),
@@ -198,19 +198,19 @@ impl Rewriter<'_, '_> {
         match (&mut receiver, name.text.as_str()) {
             (Meaning::Fault, _) => {}
             (&mut Meaning::Field(field), word) if self.is_attribute_of_field(field, word) => {
-                return Ok(self.has_moved(span));
+                return Access::Notation(self.has_moved(span));
             }
             (_, word) if asks_for_presence(word, count) => {
                 let syntax = self.syntax_of(&receiver, span);
-                return Ok(computed("", syntax, format!(".{word}()"), span));
+                return Access::Notation(computed("", syntax, format!(".{word}()"), span));
             }
             (&mut Meaning::Child(child), word @ ("constituents" | "constituent")) => {
-                return Ok(self.constituents(word, Some(child), arguments, span));
+                return Access::Notation(self.constituents(word, Some(child), arguments, span));
             }
             (Meaning::Region(_) | Meaning::Element(_), word @ ("constituents" | "constituent"))
                 if self.lone_name(&call.receiver).is_some() =>
             {
-                return Ok(self.constituents(word, None, arguments, span));
+                return Access::Notation(self.constituents(word, None, arguments, span));
             }
             (Meaning::Gather { request, has_shield, .. }, "shield") => {
                 *has_shield = true;
@@ -220,7 +220,7 @@ impl Rewriter<'_, '_> {
                             .shields
                             .extend(self.known.owners.resolve(&name, &mut self.draft.diagnostics)),
                         None => {
-                            return Ok(self.fault(
+                            return Access::Notation(self.fault(
                                 self.span(argument),
                                 "expected a symbol or a role",
                                 None,
@@ -238,10 +238,10 @@ impl Rewriter<'_, '_> {
                     "sum" => Folding::Sum,
                     _ => match self.combination(call, span) {
                         Some(folding) => folding,
-                        None => return Ok(Meaning::Fault),
+                        None => return Access::Notation(Meaning::Fault),
                     },
                 };
-                return Ok(Meaning::Operand(self.gather(
+                return Access::Notation(Meaning::Operand(self.gather(
                     (**request).clone(),
                     *within,
                     *has_shield,
@@ -250,7 +250,11 @@ impl Rewriter<'_, '_> {
             (Meaning::Construction(pieces, at), "at") if arguments.len() == 1 => {
                 let place = self.place(&arguments[0]);
                 pieces.splice(at.clone(), around("Spanned::span(&", place, ")", span));
-                return Ok(Meaning::Operand(Operand::value(std::mem::take(pieces), None, span)));
+                return Access::Notation(Meaning::Operand(Operand::value(
+                    std::mem::take(pieces),
+                    None,
+                    span,
+                )));
             }
             (
                 Meaning::Report(pieces),
@@ -267,9 +271,9 @@ impl Rewriter<'_, '_> {
                 let all = listed(place.into_iter().chain([message]).collect(), span);
                 pieces.extend(around(format!(".{word}("), all, ")", name.span));
             }
-            _ => return Err(Box::new(receiver)),
+            _ => return Access::Rust(receiver),
         }
-        Ok(receiver)
+        Access::Notation(receiver)
     }
 
     fn is_attribute_of_field(&self, field: usize, name: &str) -> bool {

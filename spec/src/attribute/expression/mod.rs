@@ -2,8 +2,10 @@
 //!
 //! The syntax tree is only walked. Each form of the notation becomes an edit to the text.
 
+mod bindings;
 mod calls;
 mod captures;
+mod compiled;
 mod constructors;
 mod format;
 pub(super) mod helper_docs;
@@ -22,51 +24,19 @@ use pleach_framework::{Diagnostic, Span};
 use syn::parse::Parse;
 use syn::spanned::Spanned;
 
+pub(super) use bindings::Bindings;
+pub(super) use compiled::Compiled;
+use compiled::Operand;
+
 use super::constituents::{Folding, Request};
-use super::declare::ChainId;
 use super::draft::Draft;
 use super::frames::{Frame, Scope};
-use super::goals::target_of;
 use super::known::Known;
-use super::pieces::{around, owned};
-use super::plain::{ChildId, Expr, LocalId, OwnerId, Piece, Rule, Slot, Type, Value};
+use super::pieces::around;
+use super::plain::{ChildId, Expr, Piece, Rule, Slot};
 use super::requests::Requests;
 use super::rust;
-use crate::model::{Code, Name, Statement, StatementKind};
-use crate::tree::Count;
-
-/// What the statement around an expression adds to its scope.
-#[derive(Clone, Default)]
-pub(super) struct Bindings {
-    pub(super) parameters: Vec<String>,
-    /// The name for the index of the element being computed, and the child that it is of.
-    pub(super) index: Option<(String, ChildId)>,
-    /// The chain that the statement is a step of, and the step.
-    pub(super) step: Option<(ChainId, LocalId)>,
-    /// Whether it is the value of a `tree` statement.
-    pub(super) builds_tree: bool,
-    /// Whether only its dependencies and effects matter.
-    pub(super) discards_value: bool,
-}
-
-/// An expression with its reads found.
-pub(super) struct Compiled {
-    operand: Operand,
-    /// Whether it writes to the translator's output.
-    pub(super) prints: bool,
-    /// Whether it can stand as a statement without drawing a warning.
-    is_statement: bool,
-}
-
-/// Rust for a value, with what is known about it.
-#[derive(Clone)]
-struct Operand {
-    pieces: Expr,
-    ty: Option<Type>,
-    /// Whether it names a place behind a shared reference, rather than making a value.
-    is_place: bool,
-    span: Span,
-}
+use crate::model::{Code, Name};
 
 /// What part of an expression means, before it is known what follows it.
 enum Meaning {
@@ -96,6 +66,13 @@ enum Meaning {
     Fault,
 }
 
+/// Who gives a field or a method its meaning.
+enum Access {
+    Notation(Meaning),
+    /// It is left to Rust. This is what stands before the dot.
+    Rust(Meaning),
+}
+
 /// Rewrites one text.
 struct Rewriter<'r, 'a> {
     known: &'r Known<'a>,
@@ -116,134 +93,6 @@ struct Rewriter<'r, 'a> {
 
 fn range(node: &impl Spanned) -> Range<usize> {
     node.span().byte_range()
-}
-
-impl Bindings {
-    /// The names that the target of `statement`, which computes `slot`, introduces.
-    pub(super) fn of_target(draft: &mut Draft, slot: Slot, statement: &Statement) -> Self {
-        let builds_tree = matches!(statement.kind, StatementKind::Tree { .. });
-        let mut bindings = Bindings { builds_tree, ..Bindings::default() };
-        let Some(target) = target_of(&statement.kind) else { return bindings };
-        if let (Some(index), Slot::Child(child, _)) = (target.index, slot) {
-            bindings.index = Some((index.text, child));
-        }
-        let attribute = slot.attribute().map(|id| &draft.grammar.attributes[id]);
-        let declared = attribute.and_then(|attribute| attribute.parameters.as_ref());
-        bindings.parameters = declared.into_iter().flatten().map(|(it, _)| it.clone()).collect();
-        let Some(given) = target.parameters else { return bindings };
-        let wanted = bindings.parameters.len();
-        if declared.is_some() && given.len() == wanted {
-            bindings.parameters = given.into_iter().map(|name| name.text).collect();
-        } else {
-            let Name { text: name, span } = target.attribute;
-            let message = format!("`{name}` has {wanted} parameters, not {}", given.len());
-            draft.error(span, message, None);
-        }
-        bindings
-    }
-
-    fn is_index(&self, name: &str) -> bool {
-        self.index.as_ref().is_some_and(|(index, _)| index == name)
-    }
-
-    /// The statement's own step, if it is one of `chain`.
-    fn step_of(&self, chain: ChainId) -> Option<LocalId> {
-        self.step.filter(|&(own, _)| own == chain).map(|(_, step)| step)
-    }
-}
-
-impl Operand {
-    fn value(pieces: Expr, ty: Option<Type>, span: Span) -> Self {
-        Operand { pieces, ty, is_place: false, span }
-    }
-
-    fn place(pieces: Expr, ty: Option<Type>, span: Span) -> Self {
-        Operand { pieces, ty, is_place: true, span }
-    }
-
-    /// The value where Rust moves it: cloned if it is a read that is not known to be `Copy`.
-    fn into_moved(self) -> Expr {
-        if self.ty.is_some() { self.into_owned() } else { self.pieces }
-    }
-
-    fn into_owned(self) -> Expr {
-        match &self.ty {
-            _ if !self.is_place => self.pieces,
-            Some(ty) => owned(self.pieces, ty, self.span),
-            None => around("", self.pieces, ".clone()", self.span),
-        }
-    }
-
-    /// The value, with references to a symbol or role made references to the one that `ty` has.
-    fn converted_to(self, ty: &Type) -> Expr {
-        let found = self.ty.as_ref().and_then(|found| found.refers_to);
-        let (Some((owner, count)), Some((wanted, wanted_count))) = (found, ty.refers_to) else {
-            return self.into_owned();
-        };
-        if owner == wanted || count != wanted_count {
-            return self.into_owned();
-        }
-        // No method is called on a reference, since an attribute may have its name.
-        let (before, after) = match count {
-            Count::One => ("Into::into(", ")"),
-            Count::Optional => ("(", ").map(Into::into)"),
-            Count::Many => ("(", ").iter().copied().map(Into::into).collect()"),
-        };
-        around(before, self.pieces, after, self.span)
-    }
-}
-
-impl From<Expr> for Compiled {
-    fn from(pieces: Expr) -> Self {
-        Compiled {
-            operand: Operand::value(pieces, None, Span::default()),
-            prints: false,
-            is_statement: false,
-        }
-    }
-}
-
-impl Compiled {
-    /// The computation of a value of type `ty`.
-    pub(super) fn into_value(self, ty: &Type) -> Value {
-        let Operand { pieces, ty: found, span, .. } = &self.operand;
-        match (pieces.as_slice(), found) {
-            (&[Piece::Read(slot, _)], Some(found)) if found.key() == ty.key() => Value::Copy(slot),
-            _ if ty.is_void() => {
-                let span = *span;
-                Value::Expr(self.into_statement(span))
-            }
-            _ => Value::Expr(self.operand.converted_to(ty)),
-        }
-    }
-
-    /// The value, cloned if it is a lone read.
-    pub(super) fn into_owned(self) -> Expr {
-        self.operand.into_owned()
-    }
-
-    pub(super) fn into_place(self) -> Expr {
-        around("(", self.operand.pieces, ")", self.operand.span)
-    }
-
-    /// Statements that evaluate it and drop its value.
-    pub(super) fn into_statement(self, span: Span) -> Expr {
-        let before = if self.is_statement { "" } else { "let _ = " };
-        around(before, self.operand.pieces, ";", span)
-    }
-
-    pub(super) fn preceded_by(mut self, statements: Expr, span: Span) -> Self {
-        let value = around(" ", self.operand.into_owned(), " }", span);
-        self.operand =
-            Operand::value([around("{ ", statements, "", span), value].concat(), None, span);
-        self.is_statement = false;
-        self
-    }
-
-    /// What it refers to, where that is known.
-    pub(super) fn referent(&self) -> Option<OwnerId> {
-        Some(self.operand.ty.as_ref()?.refers_to?.0)
-    }
 }
 
 /// Finds what `code` reads. What it asks of distant nodes is added to `requests`.

@@ -3,7 +3,7 @@
 use pleach_framework::Span;
 use syn::visit::Visit;
 
-use super::{Meaning, Operand, Rewriter, computed};
+use super::{Access, Meaning, Operand, Rewriter, computed};
 use crate::attribute::chains::Probe;
 use crate::attribute::declare::ChainId;
 use crate::attribute::frames::Point;
@@ -51,8 +51,8 @@ impl Rewriter<'_, '_> {
         let (name, span) = (self.name(member), self.span(field));
         let base = self.receiver(&field.base);
         let base = match base.map(|base| self.member(base, &name, span)) {
-            Some(Ok(meaning)) => return Some(meaning),
-            Some(Err(base)) => Some(*base),
+            Some(Access::Notation(meaning)) => return Some(meaning),
+            Some(Access::Rust(base)) => Some(base),
             None => None,
         };
         self.settle(&field.base, base);
@@ -88,21 +88,21 @@ impl Rewriter<'_, '_> {
             && !self.bound.iter().any(|bound| bound == name)
     }
 
-    /// `base.name`, or `base` again if that is an ordinary Rust field.
-    fn member(&mut self, base: Meaning, name: &Name, span: Span) -> Result<Meaning, Box<Meaning>> {
+    /// `base.name`
+    fn member(&mut self, base: Meaning, name: &Name, span: Span) -> Access {
         match base {
-            Meaning::Fault => return Ok(Meaning::Fault),
+            Meaning::Fault => return Access::Notation(Meaning::Fault),
             Meaning::Operand(_) | Meaning::Gather { .. } => {
                 let operand = self.operand(base, span);
                 return self.through_reference(operand, name, span);
             }
-            Meaning::Report(_) | Meaning::Construction(..) => return Err(Box::new(base)),
+            Meaning::Report(_) | Meaning::Construction(..) => return Access::Rust(base),
             _ => {}
         }
         if let Some(chain) = self.known.declarations.chain(&name.text)
             && let Some(value) = self.chain_at(&base, chain, name, span)
         {
-            return Ok(value);
+            return Access::Notation(value);
         }
         // An attribute of the user's hides `span`, `text` and the like.
         match base {
@@ -110,27 +110,35 @@ impl Rewriter<'_, '_> {
                 let is_declared =
                     self.known.own_slot(self.scope.production, region, &name.text).is_some();
                 let built_in = if is_declared { None } else { self.built_in(&base, name, span) };
-                Ok(built_in.unwrap_or_else(|| self.own_attribute(region, name, span)))
+                Access::Notation(built_in.unwrap_or_else(|| self.own_attribute(region, name, span)))
             }
             Meaning::Child(child) | Meaning::Element(child) | Meaning::Indexed(child, _) => {
-                Ok(self.member_of_child(base, child, name, span))
+                Access::Notation(self.member_of_child(base, child, name, span))
             }
             Meaning::Field(field) => {
                 if let Some(value) = self.built_in(&base, name, span) {
-                    return Ok(value);
+                    return Access::Notation(value);
                 }
                 let field = &self.frame().fields[field];
                 match (&field.kind, self.frame().stretch_named(&field.name)) {
-                    (FieldKind::Marker, Some(region)) => Ok(self.own_attribute(region, name, span)),
-                    (FieldKind::Node(_), _) => Ok(self.has_moved(span)),
-                    _ => Err(Box::new(base)),
+                    (FieldKind::Marker, Some(region)) => {
+                        Access::Notation(self.own_attribute(region, name, span))
+                    }
+                    (FieldKind::Node(_), _) => Access::Notation(self.has_moved(span)),
+                    _ => Access::Rust(base),
                 }
             }
             _ => match (base, self.frame().stretch_named("head")) {
-                (Meaning::Head, Some(region)) => Ok(self.own_attribute(region, name, span)),
+                (Meaning::Head, Some(region)) => {
+                    Access::Notation(self.own_attribute(region, name, span))
+                }
                 _ => {
                     let help = crate::suggest(&name.text, self.known.declarations.chain_names());
-                    Ok(self.fault(name.span, format!("there is no chain `{name}`"), help))
+                    Access::Notation(self.fault(
+                        name.span,
+                        format!("there is no chain `{name}`"),
+                        help,
+                    ))
                 }
             },
         }
@@ -262,24 +270,23 @@ impl Rewriter<'_, '_> {
     }
 
     /// `reference.name`, also for an option or a list of references.
-    fn through_reference(
-        &mut self,
-        reference: Operand,
-        name: &Name,
-        span: Span,
-    ) -> Result<Meaning, Box<Meaning>> {
+    fn through_reference(&mut self, reference: Operand, name: &Name, span: Span) -> Access {
         let Some((owner, count)) = reference.ty.as_ref().and_then(|ty| ty.refers_to) else {
-            return Err(Box::new(Meaning::Operand(reference)));
+            return Access::Rust(Meaning::Operand(reference));
         };
         let (getter, ty) = match self.known.declarations.find(owner, &name.text) {
             Some(declaration) if declaration.parameters.is_some() => {
                 let help = format!("call it: `{name}(…)`");
-                return Ok(self.fault(span, format!("`{name}` has parameters"), Some(help)));
+                return Access::Notation(self.fault(
+                    span,
+                    format!("`{name}` has parameters"),
+                    Some(help),
+                ));
             }
             Some(declaration) => (place_getter(&name.text), declaration.ty.clone()),
             None if name.text == "span" => ("span".to_owned(), Type::made("Span", true, span)),
             None => {
-                return Ok(self.refuse(self.known.no_such_attribute(owner, name)));
+                return Access::Notation(self.refuse(self.known.no_such_attribute(owner, name)));
             }
         };
         let is_attribute = getter != "span";
@@ -304,6 +311,6 @@ impl Rewriter<'_, '_> {
             ),
         };
         let is_place = count == Count::One && is_attribute;
-        Ok(Meaning::Operand(Operand { pieces, ty: Some(ty), is_place, span }))
+        Access::Notation(Meaning::Operand(Operand { pieces, ty: Some(ty), is_place, span }))
     }
 }

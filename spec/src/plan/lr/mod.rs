@@ -13,6 +13,7 @@
 
 mod actions;
 mod ambiguity;
+mod annotation;
 mod automaton;
 mod conflicts;
 mod context;

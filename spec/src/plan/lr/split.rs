@@ -22,6 +22,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
+use super::annotation::{Annotation, Condition, is_open};
 use super::automaton::{Automaton, Isocore};
 use super::cores::Core;
 use super::grammar::{Terminals, absorb};
@@ -31,36 +32,6 @@ use crate::model::Algorithm;
 
 /// The most steps that splitting may take.
 const MOST_WORK: usize = 20_000_000;
-/// With more reductions that may or may not take part, their combinations are not tried.
-const MOST_COMBINED: usize = 4;
-
-/// When a reduction takes part in a conflict, as seen from an earlier state.
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Condition {
-    Always,
-    /// If the terminal can follow one of these kernel items.
-    After(Vec<usize>),
-}
-
-/// How the lookahead of a core bears on one conflict.
-#[derive(Clone, PartialEq, Eq, Hash)]
-struct Annotation {
-    conflict: usize,
-    /// One for each reduction of the conflict.
-    conditions: Vec<Condition>,
-}
-
-impl Annotation {
-    /// Which reductions take part before `terminal`, if the kernel has these `lookaheads`.
-    fn active(&self, terminal: TerminalId, lookaheads: &[Terminals]) -> Vec<bool> {
-        let can_follow = |&item: &usize| lookaheads[item].contains(terminal.index());
-        let holds = |condition: &Condition| match condition {
-            Condition::Always => true,
-            Condition::After(items) => items.iter().any(can_follow),
-        };
-        self.conditions.iter().map(holds).collect()
-    }
-}
 
 /// Cores, each with a terminal on which no copy may differ from the canonical states in it.
 pub(super) type Exact = FxHashSet<(usize, TerminalId)>;
@@ -197,26 +168,9 @@ impl Splitter<'_> {
         Condition::After(items)
     }
 
-    /// Each set of reductions that can take part together, unless there are too many.
-    fn combinations(annotation: &Annotation) -> Option<Vec<Vec<bool>>> {
-        let conditions = &annotation.conditions;
-        if conditions.iter().filter(|condition| is_open(condition)).count() > MOST_COMBINED {
-            return None;
-        }
-        let certain = conditions.iter().map(|condition| *condition == Condition::Always).collect();
-        let mut all: Vec<Vec<bool>> = vec![certain];
-        for open in (0..conditions.len()).filter(|&it| is_open(&conditions[it])) {
-            for mut with_it in all.clone() {
-                with_it[open] = true;
-                all.push(with_it);
-            }
-        }
-        Some(all)
-    }
-
     /// Whether any two copies of the state of a conflict could be merged.
     fn is_indifferent(&self, annotation: &Annotation) -> bool {
-        let Some(all) = Self::combinations(annotation) else { return false };
+        let Some(all) = annotation.combinations() else { return false };
         (0..all.len()).all(|one| {
             all[..one].iter().all(|other| self.agree(annotation.conflict, &all[one], other))
         })
@@ -224,7 +178,7 @@ impl Splitter<'_> {
 
     /// Whether the conflict ends the same way whatever the lookahead of the annotated core is.
     fn is_settled(&self, annotation: &Annotation) -> bool {
-        let Some(all) = Self::combinations(annotation) else { return false };
+        let Some(all) = annotation.combinations() else { return false };
         let conflict = annotation.conflict;
         let end = |active| (self.is_idle(conflict, active), self.outcome(conflict, active));
         let first = end(&all[0]);
@@ -352,11 +306,6 @@ impl Splitter<'_> {
         }
         Ok(reachable(&states, starts))
     }
-}
-
-/// Whether the lookahead decides if the reduction takes part.
-fn is_open(condition: &Condition) -> bool {
-    matches!(condition, Condition::After(items) if !items.is_empty())
 }
 
 /// Drops the copies that nothing leads to any more, whose lookahead would spoil the others'.

@@ -67,9 +67,12 @@ pub(super) fn matched(bnf: &Bnf, parser: &Parser, layout: Option<&Layout>) -> Ve
 /// `planned`, with the role that `layout` gives it.
 fn laid_out(planned: Terminal, own: &bnf::Terminal, layout: Option<&Layout>) -> Terminal {
     let Some(layout) = layout else { return planned };
-    let is_it = |token: &TerminalName| match token.is_literal {
-        true => planned.text.as_deref() == Some(&token.name.text),
-        false => own.name == token.name.text,
+    let is_it = |token: &TerminalName| {
+        if token.is_literal {
+            planned.text.as_deref() == Some(&token.name.text)
+        } else {
+            own.name == token.name.text
+        }
     };
     let role = match (&layout.newline, &layout.block) {
         (Some(newline), _) if is_it(newline) && newline.is_literal => {

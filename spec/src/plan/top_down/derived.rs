@@ -12,7 +12,7 @@ use super::parser::{Parser, Start};
 use super::stand_ins::{self, Replaced, is_transparent};
 use super::unordered;
 use super::vocabulary::Describer;
-use crate::bnf::{Bnf, Build, Element, Symbol, TerminalKind};
+use crate::bnf::{Bnf, Build, Element, Production, Symbol, TerminalKind};
 use crate::lower::Group;
 use crate::map::Mapped;
 use crate::model::top_down::LeftRecursion;
@@ -83,25 +83,8 @@ fn compile_bnf(
     optional_rounds: &FxHashMap<Span, u32>,
 ) -> Parser {
     let mut parser = Parser::default();
-    let mut terminals = Vec::new();
-    for (id, terminal) in bnf.terminals.iter_enumerated() {
-        let table = &mut compiler.table;
-        let matcher = match &terminal.kind {
-            TerminalKind::Token => compiler.tokens.named(&terminal.name),
-            TerminalKind::Literal(literal) => Some(match stand_ins.get(&literal.text) {
-                Some(&matcher) => matcher,
-                None => compiler.tokens.literal(literal, table),
-            }),
-            TerminalKind::End => None,
-        };
-        let mut matcher = matcher.unwrap_or_else(|| table.add(Expr::End));
-        if let Some(description) = words.descriptions.get(&Symbol::Terminal(id)) {
-            matcher = table.add(Expr::Named(description.clone().into(), matcher));
-        }
-        let token = table.add(Expr::Token(id.raw(), matcher));
-        terminals.push(compiler.after_skip(token));
-        parser.terminals.push((terminal.name.clone(), terminal.value.clone()));
-    }
+    parser.terminals = bnf.terminals.iter().map(|it| (it.name.clone(), it.value.clone())).collect();
+    let terminals = compile_terminals(compiler, bnf, stand_ins, words);
 
     let table = &mut compiler.table;
     let written = |span: Span, is_helper: bool| (!is_helper).then_some(span);
@@ -119,20 +102,19 @@ fn compile_bnf(
         let title = |symbol| words.title(symbol, bnf);
         let checks = group.map(|group| unordered::checks(group, bnf, expression, title, compiler));
         let table = &mut compiler.table;
+        // `Sum : Sum '+' Term | Term` becomes `Term ('+' Term)*`: a first part, and more in a loop.
         let (mut first, mut more) = (Vec::new(), Vec::new());
         for production in rule.productions.iter().map(|&production| &bnf.productions[production]) {
-            let mut steps = Vec::new();
-            production.builds.iter().for_each(|build| postfix(build, &mut steps));
             let reduce = table.add(Expr::Reduce(parser.recipes.len() as u32));
-            parser
-                .recipes
-                .push(Recipe { length: production.rhs.len() as u32, steps: steps.into() });
-            let repeats = (may_repeat || rule.is_helper)
-                && production.rhs.first() == Some(&Symbol::Nonterminal(id));
-            let parts = production.rhs[usize::from(repeats)..].iter().map(|&it| expression(it));
-            let parts = checks.into_iter().chain(parts);
-            (if repeats { &mut more } else { &mut first })
-                .push(table.sequence(parts.chain([reduce])));
+            parser.recipes.push(recipe(production));
+            let is_left_recursive = production.rhs.first() == Some(&Symbol::Nonterminal(id));
+            let (alternatives, symbols) = if is_left_recursive && (may_repeat || rule.is_helper) {
+                (&mut more, &production.rhs[1..])
+            } else {
+                (&mut first, &production.rhs[..])
+            };
+            let parts = checks.into_iter().chain(symbols.iter().map(|&it| expression(it)));
+            alternatives.push(table.sequence(parts.chain([reduce])));
         }
         let has_loop = !more.is_empty();
         let most = optional_rounds.get(&rule.span).copied().filter(|_| rule.is_helper);
@@ -140,8 +122,8 @@ fn compile_bnf(
         let described = describer.body(id, body, compiler);
         let table = &mut compiler.table;
         table.define(rules[id.index()], described);
-        if let (true, Some(&repetition)) =
-            (has_loop, super::table::parts(&table.exprs[body as usize]).last())
+        if has_loop
+            && let Some(&repetition) = super::table::parts(&table.exprs[body as usize]).last()
         {
             table.spans.insert(repetition, rule.span);
         }
@@ -158,6 +140,43 @@ fn compile_bnf(
         parser.starts.push(Start { name: rule.name.clone(), expr, symbol });
     }
     parser
+}
+
+/// For each terminal, the expression that skips what may be skipped and then takes a token of it.
+fn compile_terminals(
+    compiler: &mut Compiler,
+    bnf: &Bnf,
+    stand_ins: &FxHashMap<String, ExprId>,
+    words: &Words,
+) -> Vec<ExprId> {
+    let mut terminals = Vec::new();
+    for (id, terminal) in bnf.terminals.iter_enumerated() {
+        let table = &mut compiler.table;
+        let matcher = match &terminal.kind {
+            TerminalKind::Token => compiler.tokens.named(&terminal.name),
+            TerminalKind::Literal(literal) => Some(match stand_ins.get(&literal.text) {
+                Some(&matcher) => matcher,
+                None => compiler.tokens.literal(literal, table),
+            }),
+            TerminalKind::End => None,
+        };
+        let mut matcher = matcher.unwrap_or_else(|| table.add(Expr::End));
+        if let Some(description) = words.descriptions.get(&Symbol::Terminal(id)) {
+            matcher = table.add(Expr::Named(description.clone().into(), matcher));
+        }
+        let token = table.add(Expr::Token(id.raw(), matcher));
+        terminals.push(compiler.after_skip(token));
+    }
+    terminals
+}
+
+/// What the framework builds when `production` has matched.
+fn recipe(production: &Production) -> Recipe {
+    let mut steps = Vec::new();
+    for build in &production.builds {
+        postfix(build, &mut steps);
+    }
+    Recipe { length: production.rhs.len() as u32, steps: steps.into() }
 }
 
 fn postfix(build: &Build, steps: &mut Vec<Operation>) {

@@ -48,9 +48,10 @@ fn needed(grammar: &AttributeGrammar, on_demand: &OnDemand) -> FxHashSet<Item> {
                     pending.extend(other_end(grammar, id).map(Item::Attribute));
                 }
                 let productions = grammar.symbols[attribute.symbol].productions.iter();
-                match attribute.is_inherited {
-                    true => places.map(|(above, child)| (above, Slot::Child(child, id))).collect(),
-                    false => productions.map(|&own| (own, Slot::Own(id))).collect(),
+                if attribute.is_inherited {
+                    places.map(|(above, child)| (above, Slot::Child(child, id))).collect()
+                } else {
+                    productions.map(|&own| (own, Slot::Own(id))).collect()
                 }
             }
         };

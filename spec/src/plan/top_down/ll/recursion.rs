@@ -3,6 +3,9 @@
 //! Rules `Ai = Aj Bji | Ci` become `Ai = Cj Xji`, where `Xji = Bjk Xki`, or nothing if `j = i`:
 //! `Xji` finishes an `Ai` that has begun with an `Aj`, whose results it takes. This is the
 //! left-corner transform (Rosenkrantz and Lewis, "Deterministic left corner parsing", 1970).
+//!
+//! `sum = sum '+' term | term` thus becomes `sum = term rest` with `rest = '+' term rest | nothing`.
+//! The value of the sum so far, which the recursive call gave, is now an argument of `rest`.
 
 use indexmap::IndexSet;
 use pleach_framework::Diagnostic;
@@ -114,6 +117,7 @@ fn is_called_from_outside(grammar: &Grammar, rule: usize, cycle: &[usize]) -> bo
 
 fn transform(grammar: &mut Grammar, cycle: &[usize]) {
     let old: Vec<Rule> = cycle.iter().map(|&rule| grammar.rules[rule].clone()).collect();
+    let place_of = |rule: Option<usize>| cycle.iter().position(|&it| Some(it) == rule).unwrap_or(0);
     for (&goal, goal_rule) in cycle.iter().zip(&old) {
         let Rule { parameters, results, name, .. } = goal_rule;
         let fresh = |grammar: &mut Grammar, types: &[usize]| -> Vec<usize> {
@@ -139,10 +143,10 @@ fn transform(grammar: &mut Grammar, cycle: &[usize]) {
             for alternative in &rule.alternatives {
                 let mut body = alternative.clone();
                 let call = is_recursive(alternative, cycle).then(|| body.items.remove(0));
+                // One that starts with a call in the cycle loses it, and goes to that rule's finisher.
                 let mut home = None;
                 if let Some(call) = &call {
-                    let (begun, given) = &finishers
-                        [cycle.iter().position(|&it| Some(it) == call.rule()).unwrap_or(0)];
+                    let (begun, given) = &finishers[place_of(call.rule())];
                     let front = Alternative { yields: given.clone(), ..Alternative::default() };
                     body = grammar.joined(front, &call.results, body);
                     home = Some(*begun);
@@ -165,8 +169,8 @@ fn transform(grammar: &mut Grammar, cycle: &[usize]) {
                 }
             }
         }
-        let (own, given) =
-            finishers.swap_remove(cycle.iter().position(|&it| it == goal).unwrap_or(0));
+        // Once the goal itself has been read, finishing it may take nothing more.
+        let (own, given) = finishers.swap_remove(place_of(Some(goal)));
         let done = Alternative { yields: given, span: name.span, ..Alternative::default() };
         grammar.rules[own].alternatives.push(done);
         grammar.rules[goal].alternatives = starts;

@@ -80,10 +80,12 @@ pub(super) fn all<'a>(
             }
             _ => fields.collect(),
         };
-        let unstated = || format!("rule_{}", rules.0.len() + id.index() + 1);
-        let name = stated.first().map(|rule| rule.0).or(given).cloned().unwrap_or_else(unstated);
+        let name = match (stated.first(), given) {
+            (Some(&(name, _)), _) | (None, Some(name)) => name.clone(),
+            (None, None) => format!("rule_{}", rules.0.len() + id.index() + 1),
+        };
         let computations =
-            stated.iter().flat_map(|rule| rule.1).flat_map(|rule| &rule.computations);
+            stated.iter().flat_map(|&(_, same)| same).flat_map(|rule| &rule.computations);
         Context { production, name, parts, computations: computations.collect() }
     };
     tree.productions.iter_enumerated().map(context).collect()
