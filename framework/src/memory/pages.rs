@@ -124,7 +124,7 @@ mod linux {
     #[cold]
     pub(super) fn advise(block: *mut u8, size: usize) {
         if SLOW_PAGES.load(Ordering::Relaxed) >= MOST_SLOW_PAGES {
-            return;
+            return fetch_small_pages(block, size);
         }
         let page_after =
             |offset: usize| block.map_addr(|at| (at + offset).next_multiple_of(HUGE_PAGE));
@@ -143,6 +143,18 @@ mod linux {
             if is_near && next.addr() + HUGE_PAGE <= libc::sbrk(0).addr() {
                 libc::madvise(next.cast(), HUGE_PAGE, libc::MADV_HUGEPAGE);
                 fetch(next);
+            }
+        }
+    }
+
+    /// Has the system provide the pages of an arena's piece in one call, and not one fault at a time.
+    fn fetch_small_pages(block: *mut u8, size: usize) {
+        if size == PIECE {
+            // SAFETY: as above.
+            unsafe {
+                let before = block.addr() % libc::sysconf(libc::_SC_PAGESIZE).max(1) as usize;
+                let start = block.wrapping_sub(before);
+                libc::madvise(start.cast(), before + size, libc::MADV_POPULATE_WRITE);
             }
         }
     }
