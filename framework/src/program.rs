@@ -48,16 +48,16 @@ pub struct Program {
 impl Program {
     /// Translates the input that the command line names, and prints the output and the messages.
     pub fn main(&self) -> ExitCode {
-        self.main_with(|path| Source::read(path), refuse_to_serve)
+        self.main_with(ReadFile::Copied, refuse_to_serve)
     }
 
     /// As [`Program::main`], but a large file is mapped rather than copied, which is faster.
     ///
     /// # Safety
-    /// Nothing may change the input file until this returns.
+    /// Nothing may change the input file, be it named or standard input, until this returns.
     #[allow(unsafe_code, reason = "it passes the duty of `source::mapped` on to the caller")]
     pub unsafe fn main_in_place(&self) -> ExitCode {
-        self.main_with(Source::read_in_place, refuse_to_serve)
+        self.main_with(ReadFile::InPlace, refuse_to_serve)
     }
 
     /// As [`Program::main`], with how to read a file and what to do for `--lsp`.

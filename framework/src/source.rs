@@ -102,6 +102,13 @@ impl Source {
         }
     }
 
+    /// All of standard input, if that is a file which [`Source::read_in_place`] would map. What is
+    /// said there holds here too.
+    pub(crate) fn standard_input_in_place(name: &str) -> Option<Self> {
+        let text = Mapped::standard_input(Source::MAX_BYTES)?;
+        Some(Source::of(name.to_owned(), Text::Mapped(text)))
+    }
+
     /// Hears that the text before `offset` will seldom be read again.
     pub(crate) fn release(&self, offset: usize) {
         if let Text::Mapped(text) = &self.text {

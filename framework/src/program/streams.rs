@@ -26,8 +26,13 @@ impl From<Status> for ExitCode {
     }
 }
 
-/// A way to read a file. Only an unsafe function may choose [`Source::read_in_place`].
-pub(crate) type ReadFile = fn(&Path) -> io::Result<Source>;
+/// A way to read the input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ReadFile {
+    Copied,
+    /// Only an unsafe function may choose this: see [`Source::read_in_place`].
+    InPlace,
+}
 
 pub(crate) fn refuse_to_serve() -> Status {
     let renderer = Renderer { style: MessageStyle::for_stderr(), ..Default::default() };
@@ -37,22 +42,29 @@ pub(crate) fn refuse_to_serve() -> Status {
 
 /// Reads the file at `path`, or standard input if there is none or it is `-`.
 pub fn read_input(path: Option<&Path>) -> Result<Source, String> {
-    read_input_with(path, |path| Source::read(path))
+    read_input_with(path, ReadFile::Copied)
 }
 
-/// As [`read_input`], but a large file is mapped rather than copied.
+/// As [`read_input`], but a large file is mapped rather than copied, even as standard input.
 ///
 /// # Safety
 /// Nothing may change the file while the result lives.
 #[allow(unsafe_code, reason = "it passes the duty of `source::mapped` on to the caller")]
 pub unsafe fn read_input_in_place(path: Option<&Path>) -> Result<Source, String> {
-    read_input_with(path, Source::read_in_place)
+    read_input_with(path, ReadFile::InPlace)
 }
 
 pub(super) fn read_input_with(path: Option<&Path>, read_file: ReadFile) -> Result<Source, String> {
+    const STDIN: &str = "<stdin>";
+    let is_in_place = read_file == ReadFile::InPlace;
     let (name, read) = match path.filter(|path| *path != Path::new("-")) {
-        Some(path) => (format!("`{}`", path.display()), read_file(path)),
-        None => ("standard input".to_owned(), Source::from_reader("<stdin>", io::stdin().lock())),
+        Some(path) if is_in_place => (format!("`{}`", path.display()), Source::read_in_place(path)),
+        Some(path) => (format!("`{}`", path.display()), Source::read(path)),
+        None => {
+            let mapped = is_in_place.then(|| Source::standard_input_in_place(STDIN)).flatten();
+            let read = mapped.map_or_else(|| Source::from_reader(STDIN, io::stdin().lock()), Ok);
+            ("standard input".to_owned(), read)
+        }
     };
     read.map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))
 }

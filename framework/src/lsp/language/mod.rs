@@ -78,7 +78,7 @@ impl Deref for ServingProgram {
 impl ServingProgram {
     /// As [`Program::main`], but serves an editor if the command line says `--lsp`.
     pub fn main(&self) -> ExitCode {
-        self.program.main_with(|path| Source::read(path), || self.serve())
+        self.program.main_with(crate::program::ReadFile::Copied, || self.serve())
     }
 
     /// As [`Program::main_in_place`], but serves an editor if the command line says `--lsp`.
@@ -87,7 +87,7 @@ impl ServingProgram {
     /// Nothing may change the input file until this returns.
     #[allow(unsafe_code, reason = "it passes the duty of `source::mapped` on to the caller")]
     pub unsafe fn main_in_place(&self) -> ExitCode {
-        self.program.main_with(Source::read_in_place, || self.serve())
+        self.program.main_with(crate::program::ReadFile::InPlace, || self.serve())
     }
 
     /// Serves an editor on standard input and output, until it leaves.
