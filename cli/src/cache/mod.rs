@@ -5,18 +5,21 @@
 //! | `frameworks/KEY/` | the libraries, for one version of the sources and one compiler |
 //! | `cargo/` | where Cargo builds them, and programs that use other crates, under a lock |
 //! | `syntaxes/KEY/` | the tree, the scanner and the parser of a large grammar, as a library |
+//! | `increments/KEY/` | where rustc compiles one large specification time after time, under a lock |
 //! | `programs/SUM` | an executable, named by its checksum |
 //! | `index/KEY` | the checksum of the program for a specification, or for generated code; or link flags; or that a specification needs its whole tree |
 //! | `library/SUM/` | a module of the library, for an editor to show |
 //! | `scratch/` | work in progress |
 //!
-//! Everything is made in `scratch/` and renamed into place, so runs may share the cache and may be
+//! What no lock guards is made in `scratch/` and renamed into place, so runs may share the cache and may be
 //! killed. What is taken out is checked, and made again if it is damaged. [`ownership`] says what
 //! may be touched at all.
 
 mod cargo;
+mod compile;
 mod dependencies;
 mod framework;
+mod increments;
 mod library;
 mod ownership;
 mod program;
@@ -37,11 +40,17 @@ use pleach_framework::{MessageStyle, Renderer, describe_io_error, escape_control
 use tempfile::TempDir;
 
 use crate::failure::{Failure, Result};
-pub(crate) use program::Profile;
+pub(crate) use compile::Profile;
 
 /// How many entries each folder keeps. Beyond that, those go that have long been unused.
-const KEPT: &[(&str, usize)] =
-    &[("frameworks", 4), ("syntaxes", 50), ("programs", 500), ("index", 2000), ("scratch", 0)];
+const KEPT: &[(&str, usize)] = &[
+    ("frameworks", 4),
+    ("syntaxes", 50),
+    ("increments", 10),
+    ("programs", 500),
+    ("index", 2000),
+    ("scratch", 0),
+];
 /// An entry used more recently than this may be in use by another run.
 const IN_USE: Duration = Duration::from_secs(60 * 60);
 

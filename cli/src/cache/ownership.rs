@@ -15,7 +15,7 @@ const MARK_TEXT: &str = "This folder is the build cache of Pleach. It may be del
 const OWN_FOLDER: &str = "pleach-cache";
 /// The folders that the cache keeps in its root.
 const FOLDERS: &[&str] =
-    &["cargo", "frameworks", "index", "library", "programs", "scratch", "syntaxes"];
+    &["cargo", "frameworks", "increments", "index", "library", "programs", "scratch", "syntaxes"];
 /// The file that runs lock while Cargo works.
 pub(super) const LOCK: &str = "lock";
 /// How the name of each folder of work in progress starts.
