@@ -17,7 +17,6 @@
 mod build;
 mod derive;
 mod evaluator;
-mod helper_docs;
 mod host;
 mod layout;
 mod module_names;

@@ -59,7 +59,10 @@ pub(crate) fn generate(
     };
     writer.lines(root.to_string());
     for helper in &spec.helpers {
-        writer.blank().code(&crate::helper_docs::expanded(&without_inner_docs(helper))).line("");
+        writer
+            .blank()
+            .code(&pleach_spec::attribute::with_templates_split(&without_inner_docs(helper)))
+            .line("");
     }
     writer.finish("mod.rs")
 }
