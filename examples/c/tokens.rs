@@ -2,10 +2,11 @@
 
 use pf::scan::{DeclaredNames, Lexeme, Stream, Terminal, TokenSource};
 use scanner::token::{self, ALIGNED, PACKED, TYPE_NAME};
+use scanner::token::{CLOSE_BRACE, CLOSE_BRACKET, CLOSE_PAREN, OPEN_BRACE, OPEN_BRACKET, OPEN_PAREN};
 
 const SPELLINGS: &[(&str, Terminal)] = &[
-    ("<:", token::OPEN_BRACKET), (":>", token::CLOSE_BRACKET),
-    ("<%", token::OPEN_BRACE), ("%>", token::CLOSE_BRACE),
+    ("<:", OPEN_BRACKET), (":>", CLOSE_BRACKET),
+    ("<%", OPEN_BRACE), ("%>", CLOSE_BRACE),
     ("__inline __inline__", token::INLINE), ("__restrict __restrict__", token::RESTRICT),
     ("__const", token::CONST), ("__volatile__", token::VOLATILE), ("__signed__", token::SIGNED),
     ("__typeof __typeof__", token::TYPEOF), ("__alignof __alignof__", token::ALIGNOF),
@@ -22,6 +23,8 @@ struct Feedback<'t> {
     /// Where `typedef` stands in the declarations that are not finished.
     typedefs: Vec<u32>,
     last: Lexeme,
+    /// Whether the declarator that is being read has a list of bare names, as in `f(a, b)`.
+    is_old_style: bool,
     /// How many brackets are open, and that number and the place for each unfinished `for`.
     depth: i32,
     loops: Vec<(i32, u32)>,
@@ -35,8 +38,8 @@ impl Default for Feedback<'_> {
         for &(words, terminal) in SPELLINGS {
             words.split(' ').for_each(|word| names.declare(word, 0, Some(terminal)));
         }
-        let (pending, typedefs, last, depth, loops, attribute) = Default::default();
-        Feedback { names, pending, typedefs, last, depth, loops, attribute }
+        let (pending, typedefs, last, is_old_style, depth, loops, attribute) = Default::default();
+        Feedback { names, pending, typedefs, last, is_old_style, depth, loops, attribute }
     }
 }
 
@@ -44,7 +47,7 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
     fn token(&mut self, next: Lexeme, stream: &mut Stream<'t>) {
         let is_word = next.terminal == token::NAME || next.terminal == token::DIGRAPH;
         // The parser finds the end of a loop only with the next token: too late, if that is a name.
-        if is_word && matches!(self.last.terminal, token::SEMICOLON | token::CLOSE_BRACE) {
+        if is_word && matches!(self.last.terminal, token::SEMICOLON | CLOSE_BRACE) {
             while let Some((_, start)) = self.loops.pop_if(|it| it.0 == self.depth) {
                 self.names.forget_from(start);
             }
@@ -57,10 +60,16 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
             (token::ATTRIBUTE, None) => return self.attribute = Some((0, false)),
             (token::TYPEDEF, _) => self.typedefs.push(next.span.start),
             (token::FOR, _) => self.loops.push((self.depth, next.span.start)),
-            (token::OPEN_PAREN | token::OPEN_BRACE, None) => self.depth += 1,
-            (token::CLOSE_PAREN | token::CLOSE_BRACE, None) => self.depth -= 1,
+            (OPEN_PAREN | OPEN_BRACE | OPEN_BRACKET, None) => self.depth += 1,
+            (CLOSE_PAREN | CLOSE_BRACE | CLOSE_BRACKET, None) => self.depth -= 1,
             (pf::scan::END, _) | (_, None) => {}
             (_, Some((depth, is_kept))) => return self.in_attribute(depth, is_kept, stream),
+        }
+        // Without this mark, a missing `;` would make parameters of all declarations after it.
+        let is_sign = || stream.text(next).starts_with([')', ']', ',', ';']);
+        if self.is_old_style && self.depth == 0 && !is_sign() {
+            self.is_old_style = false;
+            stream.emit(Lexeme::new(token::OLD_DECLARATIONS, Span::at(next.span.start)));
         }
         stream.emit(self.last);
     }
@@ -68,13 +77,15 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
     fn reduced(&mut self, rule: &str, span: Span, stream: &mut Stream<'t>) {
         match rule {
             "Identifier" => self.pending.push(span),
+            "OldStyle" => self.is_old_style = true,
             "Declared" | "Enumerator" | "Parameter" => {
+                self.is_old_style &= rule != "Declared";
                 let first = self.pending.partition_point(|name| name.start < span.start);
                 let Some(&name) = self.pending.get(first) else { return };
                 let kind = (rule == "Declared" && !self.typedefs.is_empty()).then_some(TYPE_NAME);
                 self.names.declare(stream.text(name), span.end, kind);
                 // The parameters of a definition come back for its body.
-                if rule == "Declared" && self.last.terminal == token::OPEN_BRACE {
+                if rule == "Declared" && self.last.terminal == OPEN_BRACE {
                     for &name in &self.pending[first..] {
                         self.names.declare(stream.text(name), self.last.span.end, None);
                     }
@@ -101,8 +112,8 @@ impl<'t> Feedback<'t> {
     fn in_attribute(&mut self, depth: u32, mut is_kept: bool, stream: &mut Stream<'t>) {
         let Lexeme { terminal, span } = self.last;
         let after = match terminal {
-            token::OPEN_PAREN => depth + 1,
-            token::CLOSE_PAREN => depth.saturating_sub(1),
+            OPEN_PAREN => depth + 1,
+            CLOSE_PAREN => depth.saturating_sub(1),
             _ => depth,
         };
         match stream.text(span).trim_matches('_') {

@@ -114,8 +114,15 @@ fn common_type<'t>(a: Type<'t>, b: Type<'t>) -> Type<'t> {
 
 /// Whether the two can be types of one thing. The qualifiers within them count if `is_exact`.
 fn are_compatible<'t>(a: Type<'t>, b: Type<'t>, is_exact: bool) -> bool {
-    let mut pairs = if a.agrees_with(b) { vec![] } else { vec![(a, b)] };
+    if a.agrees_with(b) {
+        return true;
+    }
+    let (mut pairs, mut seen) = (vec![(a, b)], HashSet::new());
     while let Some((a, b)) = pairs.pop() {
+        // Type names can put one function type into another many times over.
+        if is_function(a) && !seen.insert((a.serial(), b.serial())) {
+            continue;
+        }
         let both = |kind| a.is(kind) && b.is(kind);
         let takes_widened = |ty: Type| ty.parts().iter().all(|it| widened(it.ty) == it.ty);
         let is_alike = if both(POINTER) || both(ARRAY) {
