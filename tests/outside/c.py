@@ -16,10 +16,6 @@ from typing import Any
 
 import _c
 
-# The suite's language is a subset of C, so it refuses these. Each is valid C11, and must be accepted.
-VALID_IN_C11: dict[str, str] = {
-}
-
 
 def other_files(name: str, properties: dict[str, Any]) -> list[str]:
     """What gcc compiles or assembles for the test `name`."""
@@ -43,12 +39,12 @@ class Suite:
         text = subprocess.run(preprocess, cwd=self.tests, capture_output=True).stdout
         compiled = subprocess.run([self.compiler], input=text, capture_output=True, timeout=60)
         messages = compiled.stderr.decode(errors="replace")
-        if "/invalid_" in name and name not in VALID_IN_C11:
+        if "/invalid_" in name:
             is_refused = compiled.returncode == 1 and re.search(r"--> .*:\d+:\d+", messages)
             return None if is_refused and "panic" not in messages else f"not refused\n{messages}"
         if compiled.returncode != 0:
             return f"refused\n{messages}"
-        return None if name in VALID_IN_C11 else self.fault_in_run(name, compiled.stdout)
+        return self.fault_in_run(name, compiled.stdout)
 
     def fault_in_run(self, name: str, assembly: bytes) -> str | None:
         program = self.scratch / name.replace("/", "-").removesuffix(".c")
@@ -82,8 +78,7 @@ def run(pleach: Path, folder: Path, options: list[str]) -> bool:
             print(f"{name}: {fault[:1000]}")
     kinds = {
         "valid programs run as expected": [it for it in names if "/invalid_" not in it],
-        "invalid ones are refused": [it for it in names if "/invalid_" in it and it not in VALID_IN_C11],
-        "that only the suite refuses are accepted": [it for it in names if it in VALID_IN_C11],
+        "invalid ones are refused": [it for it in names if "/invalid_" in it],
     }
     for what, chosen in kinds.items():
         print(f"{sum(not faults[name] for name in chosen)} of {len(chosen)} {what}")

@@ -1,5 +1,6 @@
 //! Tests that are slow, or that compare with other people's tools.
 
+mod c;
 mod cache;
 mod deep_trees;
 mod editors;
