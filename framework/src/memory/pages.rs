@@ -104,7 +104,7 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
 #[allow(unsafe_code, reason = "the standard library has no call for this advice")]
 mod linux {
     use std::sync::atomic::{AtomicU32, Ordering};
-    use std::time::{Duration, Instant};
+    use std::time::Duration;
 
     use crate::memory::PIECE;
 
@@ -161,9 +161,20 @@ mod linux {
 
     /// Has the system provide `page` now, to learn whether huge pages pay.
     fn fetch(page: *mut u8) {
-        let start = Instant::now();
+        let start = time_spent();
         // SAFETY: as above.
         unsafe { libc::madvise(page.cast(), 1, libc::MADV_POPULATE_WRITE) };
-        SLOW_PAGES.fetch_add(u32::from(start.elapsed() > SLOW), Ordering::Relaxed);
+        SLOW_PAGES.fetch_add(u32::from(time_spent() - start > SLOW), Ordering::Relaxed);
+    }
+
+    /// This thread's processor time. The wall clock would blame a page for other programs' turns.
+    fn time_spent() -> Duration {
+        // SAFETY: zeros are a valid time, and the call writes nothing but that time.
+        let time = unsafe {
+            let mut time = std::mem::zeroed::<libc::timespec>();
+            libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &raw mut time);
+            time
+        };
+        Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
     }
 }
