@@ -55,6 +55,7 @@ pub(super) fn is_chain(production: Production) -> bool {
 /// The state on top of `below` after the nonterminal `first` and every chain production that
 /// `terminal` lets follow. A grammar in which that could go round for ever has been refused.
 #[cold]
+#[inline(never)]
 pub(super) fn follow(table: &Table<'_>, below: State, first: u32, terminal: Terminal) -> State {
     let mut state = table.goto(below, first);
     while let Action::Reduce(id) = table.action(state, terminal)

@@ -6,9 +6,8 @@
 
 use super::chains::{self, Chains};
 use super::machine::{Machine, Status};
-use super::{
-    Action, Builder, Ended, Frame, Move, Moves, Outcome, Phrase, Production, State, Table,
-};
+use super::moves::{Lookup, Step};
+use super::{Builder, Ended, Frame, Move, Moves, Outcome, Phrase, Production, State, Table};
 use crate::Span;
 use crate::scan::{Lexeme, Tokens};
 
@@ -116,66 +115,75 @@ impl<'a> Driver<'a> {
     ) -> Option<Stop> {
         let (frames, mut height, mut rest) = (&mut self.frames[..], self.height, *tokens);
         let first_gotos = &mut self.first_gotos[..frames.len()];
-        let (actions, gotos) = (self.table.actions.cells.as_chunks().0, self.moves.gotos);
-        let (records, states) =
-            (self.moves.records.as_chunks().0, self.table.actions.rows.len() / 2);
-        let mut top = Move(&records[frames[height - 1].state as usize]);
+        let lookup = Lookup::new(self.table, self.moves);
+        let mut top = lookup.state(frames[height - 1].state);
         let stop = 'tokens: loop {
             let [token, later @ ..] = rest else { break None };
-            if token.terminal >= self.table.terminals {
+            let (terminal, next) = (token.terminal, token.span.start);
+            if terminal >= self.table.terminals {
                 break Some(Stop::NeedsMachine);
             }
+            let mut step = lookup.step(top, terminal);
             loop {
-                // The token waits above the stack. So the start of any phrase, even an empty one,
-                // is that of the frame at its first place.
                 let Some(above) = frames.get_mut(height) else {
                     break 'tokens Some(Stop::StackIsFull);
                 };
-                above.span = token.span;
-                let mut reduction = top;
-                if let Some(&[owner, code]) =
-                    actions.get(top.first_action() + token.terminal as usize)
-                    && owner == token.terminal
-                {
-                    match Action::decode(code) {
-                        Action::Shift(state) => {
-                            top = Move(&records[state as usize]);
-                            (above.state, first_gotos[height]) = (state, top.first_goto());
-                            height += 1;
-                            break;
-                        }
-                        Action::Reduce(id) => reduction = Move(&records[states + id as usize]),
-                        _ => break 'tokens Some(Stop::NeedsMachine),
+                let mut state;
+                match step {
+                    Step::Shift(state) => {
+                        top = lookup.state(state);
+                        *above = Frame { state, span: token.span };
+                        first_gotos[height] = top.first_goto();
+                        height += 1;
+                        break;
                     }
+                    // Most reductions have one symbol, and follow each other. Only the state on
+                    // top changes then, and only the last of those is stored.
+                    Step::Reduce(mut reduction) if reduction.length() == 1 => {
+                        let phrase = Phrase { frames: &frames[height - 1..height], next };
+                        let (mut ended, below) = (Ended::new(0, phrase), first_gotos[height - 2]);
+                        loop {
+                            let lhs = reduction.lhs();
+                            // A token source must hear of each rule in a chain.
+                            state = if !TELLS && reduction.is_chain() {
+                                let below_state = || frames[height - 2].state;
+                                let follow =
+                                    || chains::follow(self.table, below_state(), lhs, terminal);
+                                self.chains.end(below + lhs, terminal, follow)
+                            } else {
+                                ended.production = reduction.production();
+                                end::<TELLS>(reduction, &ended, builder, &mut self.machine);
+                                lookup.goto(below, lhs)
+                            };
+                            top = lookup.state(state);
+                            step = lookup.step(top, terminal);
+                            match step {
+                                Step::Reduce(further) if further.length() == 1 => {
+                                    reduction = further
+                                }
+                                _ => break,
+                            }
+                        }
+                    }
+                    Step::Reduce(reduction) if !reduction.needs_machine() => {
+                        // An empty phrase starts where the token does.
+                        above.span.start = next;
+                        let first = height - reduction.length();
+                        state = lookup.goto(first_gotos[first - 1], reduction.lhs());
+                        let (start, last) = (frames[first].span.start, frames[height - 1].span.end);
+                        let ended = Ended {
+                            production: reduction.production(),
+                            span: Span::new(start, last.max(start)),
+                            phrase: Phrase { frames: &frames[first..height], next },
+                        };
+                        end::<TELLS>(reduction, &ended, builder, &mut self.machine);
+                        (frames[first].span.end, height) = (last, first + 1);
+                        top = lookup.state(state);
+                        step = lookup.step(top, terminal);
+                    }
+                    _ => break 'tokens Some(Stop::NeedsMachine),
                 }
-                if reduction.needs_machine() {
-                    break 'tokens Some(Stop::NeedsMachine);
-                }
-                // A token source must hear of each rule in a chain.
-                if !TELLS && reduction.is_chain() {
-                    let (below, lhs) = (frames[height - 2].state, reduction.lhs());
-                    let follow = || chains::follow(self.table, below, lhs, token.terminal);
-                    let state =
-                        self.chains.end(first_gotos[height - 2] + lhs, token.terminal, follow);
-                    top = Move(&records[state as usize]);
-                    (frames[height - 1].state, first_gotos[height - 1]) = (state, top.first_goto());
-                    continue;
-                }
-                let first = height - reduction.length();
-                let state = gotos[first_gotos[first - 1] as usize + reduction.lhs() as usize];
-                top = Move(&records[state as usize]);
-                let (start, end) = (frames[first].span.start, frames[height - 1].span.end);
-                let span = Span::new(start, end.max(start));
-                if !reduction.is(Production::PASSES) {
-                    let phrase = Phrase { frames: &frames[first..height], next: token.span.start };
-                    builder.end(&Ended { production: reduction.production(), span, phrase });
-                }
-                if TELLS && reduction.is(Production::NAMED) {
-                    self.machine.finished.push((reduction.lhs(), span));
-                }
-                (frames[first].state, frames[first].span.end) = (state, end);
-                first_gotos[first] = top.first_goto();
-                height = first + 1;
+                (frames[height - 1].state, first_gotos[height - 1]) = (state, top.first_goto());
             }
             rest = later;
         };
@@ -186,8 +194,8 @@ impl<'a> Driver<'a> {
     /// Goes on with `frames` as the whole stack, of which so many are as it last had them.
     #[cold]
     fn adopt_frames(&mut self, untouched: usize) {
-        let records = self.moves.records.as_chunks().0;
-        let first_goto = |frame: &Frame| Move(&records[frame.state as usize]).first_goto();
+        let lookup = Lookup::new(self.table, self.moves);
+        let first_goto = |frame: &Frame| lookup.state(frame.state).first_goto();
         self.first_gotos.truncate(untouched);
         self.first_gotos.extend(self.frames[untouched..].iter().map(first_goto));
         self.height = self.frames.len();
@@ -214,5 +222,21 @@ impl<'a> Driver<'a> {
             self.machine.swap_stack(&mut self.frames);
             self.adopt_frames(untouched);
         }
+    }
+}
+
+/// Tells `builder` that a phrase has `ended`, and notes it for a token source if there is one.
+#[inline(always)]
+fn end<const TELLS: bool>(
+    reduction: Move<'_>,
+    ended: &Ended<'_>,
+    builder: &mut dyn Builder,
+    machine: &mut Machine<'_>,
+) {
+    if !reduction.is(Production::PASSES) {
+        builder.end(ended);
+    }
+    if TELLS && reduction.is(Production::NAMED) {
+        machine.finished.push((reduction.lhs(), ended.span));
     }
 }

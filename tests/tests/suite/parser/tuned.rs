@@ -22,7 +22,9 @@ impl Builder for Log {
     }
 
     fn end(&mut self, ended: &Ended<'_>) {
-        writeln!(self.0, "{ended:?}").unwrap();
+        let Ended { production, span, phrase, .. } = ended;
+        let parts = Vec::from_iter(phrase.frames.iter().map(|frame| frame.span));
+        writeln!(self.0, "{production} {span:?} {parts:?} {}", phrase.next).unwrap();
     }
 }
 
