@@ -3,6 +3,7 @@
 mod ebnf;
 
 use std::collections::BTreeSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use ebnf::{
     Expr, Generator, Language, choices_language, choices_text, concatenate, sentence, solve,
@@ -159,12 +160,33 @@ fn lowering_keeps_the_language_and_every_value() {
     assert!(compared > SEEDS / 2, "only {compared} grammars were compared");
 }
 
-/// The productions of `bnf`, without the primes that tell helpers of one name apart.
+/// The productions of `bnf`, with each helper named after its productions, so that copies are one.
 ///
 /// Two productions that end alike share a helper for their rest, unless their markers make it build
 /// different values. A copy causes no conflict, as it ends where its production ends anyway.
 fn productions_up_to_copies(bnf: &Bnf) -> BTreeSet<String> {
-    bnf.productions.indices().map(|id| bnf.production_text(id).replace('′', "")).collect()
+    let name = |symbol: Symbol, digests: &[u64]| match symbol {
+        Symbol::Nonterminal(id) if bnf.nonterminals[id].is_helper => {
+            format!("helper_{:x}", digests[id.index()])
+        }
+        _ => bnf.symbol_name(symbol).to_owned(),
+    };
+    let body = |production: &Production, digests: &[u64]| {
+        Vec::from_iter(production.rhs.iter().map(|&symbol| name(symbol, digests))).join(" ")
+    };
+    // Each round looks one level deeper, and no helper of these grammars is nested so far.
+    let mut digests = vec![0; bnf.nonterminals.len()];
+    for _ in 0..30 {
+        digests = Vec::from_iter(bnf.nonterminals.iter().map(|rule| {
+            let bodies = rule.productions.iter().map(|&id| body(&bnf.productions[id], &digests));
+            BuildHasherDefault::<DefaultHasher>::default().hash_one(BTreeSet::from_iter(bodies))
+        }));
+    }
+    let text = |production: &Production| {
+        let lhs = name(Symbol::Nonterminal(production.lhs), &digests);
+        format!("{lhs} : {}", body(production, &digests))
+    };
+    bnf.productions.iter().map(text).collect()
 }
 
 #[test]
