@@ -19,7 +19,9 @@ mod table;
 #[cfg(test)]
 pub(crate) mod tests;
 
-pub use binding::{Binding, Entry, echo, undefined};
+pub use binding::{Binding, Entry};
+#[doc(hidden)]
+pub use binding::{echo, undefined};
 #[cfg(feature = "lsp")]
 pub(crate) use index::{Hint, Name, Offers};
 pub use index::{Index, NameKind};

@@ -16,7 +16,7 @@ pub use navigate::{Identity, Navigate, descendants, node_at};
 pub use serde;
 pub use words::{Caseless, Word};
 #[doc(hidden)]
-pub use words::{Census, symbol, word};
+pub use words::{Census, word};
 
 use std::hash::{Hash, Hasher};
 

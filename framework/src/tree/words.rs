@@ -84,8 +84,30 @@ pub fn word<'t, W: From<&'t str>>(text: &'t str) -> Result<W, Infallible> {
     Ok(W::from(text))
 }
 
+impl Token<SymbolId> {
+    /// The symbol of a `Symbol` token. This reads the same with `derive` and without.
+    #[inline]
+    pub fn symbol<'t>(&self, cx: &'t Context<'t>) -> Symbol<'t> {
+        cx.symbol(self.value)
+    }
+}
+
+impl<'t> Token<Word<'t>> {
+    /// The symbol for its text.
+    pub fn symbol(&self, cx: &'t Context<'t>) -> Symbol<'t> {
+        intern(cx, self.value, false)
+    }
+}
+
+impl<'t> Token<Caseless<'t>> {
+    /// The symbol for its text in any case.
+    pub fn symbol(&self, cx: &'t Context<'t>) -> Symbol<'t> {
+        intern(cx, self.value.0, true)
+    }
+}
+
 /// The symbol that computations see for a word. Error repair invents empty ones.
-pub fn symbol<'t>(cx: &'t Context<'t>, word: &'t str, ignores_case: bool) -> Symbol<'t> {
+fn intern<'t>(cx: &'t Context<'t>, word: &'t str, ignores_case: bool) -> Symbol<'t> {
     let missing = cx.symbol(SymbolId::MISSING);
     let mut table = missing.table().borrow_mut();
     match word {
@@ -119,7 +141,7 @@ impl<'t> Census<'t> {
         cx.ending.expect_nodes(self.nodes);
         self.caseless.sort_by_key(|token| token.span.start);
         for token in self.caseless {
-            symbol(cx, token.value.0, true);
+            token.symbol(cx);
         }
     }
 }

@@ -23,9 +23,12 @@ mod substitute;
 mod tests;
 mod ty;
 
+#[doc(hidden)]
 pub use check::{check_call, describe, predefined};
 pub use forward::Forward;
-pub use inference::{Constraints, Origin, Variables, solve};
+#[doc(hidden)]
+pub use inference::Origin;
+pub use inference::{Constraints, Variables, solve};
 pub use operators::{Operation, Operator, Typing};
 pub use origins::Origins;
 pub use overloads::{Overloads, Resolution};
@@ -33,8 +36,10 @@ pub use patterns::{Arm, Pattern, check_match};
 pub(crate) use portable::SharedTypes;
 pub use record::RecordLayout;
 pub use representation::Storage;
+pub use representation::Type;
 pub use representation::{Constructor, Part};
-pub use representation::{Traits, Type, TypeData};
+#[doc(hidden)]
+pub use representation::{Traits, TypeData};
 pub use storage::Area;
 
 /// What computations see without importing it.

@@ -56,6 +56,15 @@ fn trees_of_the_examples_print() {
 }
 
 #[test]
+fn python_keeps_the_brackets_that_only_the_parse_shows_to_matter() {
+    let python = Language::of_file(&root().join("examples/python/python.pleach"));
+    let long_tuple = format!("x = {}\n", ["(a, 1)"; 2000].join(", "));
+    for text in ["with ((a, b)):\n    match(x + 1)\n", "with a, b:\n    pass\n", &long_tuple] {
+        assert_eq!(round_trip(&python, &python.parse(text).unwrap(), ""), text);
+    }
+}
+
+#[test]
 fn trees_of_random_grammars_print() {
     let mut printed = [0; 3];
     for seed in seeds::many(0..240) {

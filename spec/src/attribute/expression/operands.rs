@@ -165,11 +165,10 @@ impl Rewriter<'_, '_> {
                 ("cx.symbol(", ".value)", false)
             }
             FieldKind::Token { value: TokenValue::Text, .. } => ("", ".value", false),
-            FieldKind::Token { value, .. } => match Word::of(value).map(|word| word.ignore_case) {
-                Some(false) => ("pf::tree::symbol(cx, ", ".value, false)", false),
-                Some(true) => ("pf::tree::symbol(cx, ", ".value.as_str(), true)", false),
-                None => ("", ".value", true),
-            },
+            FieldKind::Token { value, .. } if Word::of(value).is_some() => {
+                ("", ".symbol(cx)", false)
+            }
+            FieldKind::Token { value: TokenValue::Converted { .. }, .. } => ("", ".value", true),
         };
         let each =
             format!("|token| {before}token{after}{}", if is_place { ".clone()" } else { "" });
