@@ -7,9 +7,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 pub(crate) use arguments::{Arguments, parse_arguments};
+pub use streams::Status;
 use streams::read_input_with;
 pub(crate) use streams::{ReadFile, refuse_to_serve};
-pub use streams::{Status, read_input, read_input_in_place, report, write_output};
+#[doc(hidden)]
+pub use streams::{read_input, read_input_in_place, report, write_output};
 
 use crate::evaluate::panics;
 use crate::files::FilesProgram;
@@ -35,6 +37,19 @@ macro_rules! include_translator {
 }
 
 /// A translator that can be the `main` of a program.
+///
+/// ```
+/// use pleach_framework::program::Program;
+/// use pleach_framework::{Context, Source};
+///
+/// // Generated code has such a constant, `PROGRAM`, and `fn main` calls its `main`.
+/// const COUNT: Program = Program {
+///     name: "count",
+///     tab_stop: 1,
+///     translate: |source| Context::with_text("", |cx| cx.print(source.text().len())),
+/// };
+/// assert_eq!((COUNT.translate)(&Source::new("input", "four")).output, "4");
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Program {
     /// The language's name.
@@ -92,6 +107,7 @@ impl Program {
 /// Makes a panic in a computation name its place in the specification.
 ///
 /// Each line of `origins` is a generated `FILE:LINE`, a blank, and the position it came from.
+#[doc(hidden)]
 pub fn trace_panics(origins: &'static str) {
     let default = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

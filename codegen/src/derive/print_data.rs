@@ -19,7 +19,6 @@ pub(super) fn write(out: &mut Writer, grammar: &Grammar, root: SymbolId) {
     out.close("]),");
     write_list(out, "entries: ", grammar.entries.iter().map(|entry| format!("{entry:?}")));
     write_list(out, "gaps: ", grammar.gaps.iter().map(gaps));
-    out.line(format!("has_layout: {},", grammar.has_layout));
     write_list(out, "production_names: ", grammar.production_names.iter().map(|it| borrowed(it)));
     out.close("};").close("}");
 }

@@ -29,6 +29,11 @@ impl Splits {
         self.wheels[self.next - 1].0
     }
 
+    /// Whether the current attempt is one of several.
+    pub(super) fn has_choices(&self) -> bool {
+        !self.wheels.is_empty()
+    }
+
     /// Prepares the next attempt, unless all have been made.
     pub(super) fn advance(&mut self) -> bool {
         self.next = 0;
@@ -56,10 +61,9 @@ pub(super) enum Fit {
 impl Fit {
     /// That of the terminal at `position` in `rule`.
     pub(super) fn at(rule: &Rule, position: usize) -> Fit {
-        let first_part = rule.patterns.first().and_then(|pattern| pattern.first());
         match position {
             0 if rule.is_prefix => Fit::Prefix,
-            0 if rule.is_bracket || matches!(first_part, Some(Part::Node { .. })) => Fit::Opening,
+            0 if rule.is_bracket || rule.starts_with_node() => Fit::Opening,
             _ => Fit::Continuing,
         }
     }

@@ -26,8 +26,6 @@ pub struct Grammar {
     pub entries: Cow<'static, [Entry]>,
     /// For each mode of the scanner, what may stand between tokens.
     pub gaps: Cow<'static, [Gaps]>,
-    /// Whether line ends have a meaning, so that none may be added for the looks.
-    pub has_layout: bool,
     /// How messages call each production of the tree.
     pub production_names: Cow<'static, [Cow<'static, str>]>,
 }
@@ -79,12 +77,19 @@ pub struct Rule {
     pub patterns: Cow<'static, [Cow<'static, [Part]>]>,
     /// How many values it yields.
     pub values: u32,
-    /// How much it adds to the text, if it only hands one value on.
+    /// How many signs it adds to the text.
     pub cost: u32,
     /// Whether it only puts a node between two terminals.
     pub is_bracket: bool,
     /// Whether it is an operator before an operand of its own kind.
     pub is_prefix: bool,
+}
+
+impl Rule {
+    /// Whether what it yields starts with a node that it builds itself.
+    pub(super) fn starts_with_node(&self) -> bool {
+        matches!(self.patterns.first().and_then(|pattern| pattern.first()), Some(Part::Node { .. }))
+    }
 }
 
 /// One stretch of a row of nodes or tokens.

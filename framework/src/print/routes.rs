@@ -56,7 +56,12 @@ pub(super) fn find<'a>(
         for rule in binder.grammar.rules_of(setting.nonterminal) {
             let Some((position, inner)) = handed_on(binder, rule) else {
                 if may_start_with(rule, production) {
-                    routes.push(Route { wrapping: wrapping.clone(), rule, setting });
+                    // A node's own signs are not optional, but the separator of a list may be.
+                    let own_cost = if rule.starts_with_node() { 0 } else { rule.cost };
+                    routes.push((
+                        cost + own_cost,
+                        Route { wrapping: wrapping.clone(), rule, setting },
+                    ));
                 }
                 continue;
             };
@@ -68,7 +73,8 @@ pub(super) fn find<'a>(
             }
         }
     }
-    routes
+    routes.sort_by_key(|&(cost, _)| cost);
+    routes.into_iter().map(|(_, route)| route).collect()
 }
 
 /// The place and the number of the one nonterminal of `rule`, if it yields just that one's value.

@@ -171,7 +171,9 @@ impl<'a> Search<'a> {
             };
             let mut splits = Splits::default();
             while let Some(steps) = self.next_binding(route, goal, &mut splits) {
-                if let Some(pieces) = self.solve_steps(&steps, route.setting.lookahead, ban) {
+                if (!splits.has_choices() || self.can_start(&steps, route.setting.nonterminal))
+                    && let Some(pieces) = self.solve_steps(&steps, route.setting.lookahead, ban)
+                {
                     return Some(self.record(route, &pieces));
                 }
                 if !splits.advance() {
@@ -202,6 +204,20 @@ impl<'a> Search<'a> {
                 return None;
             }
         }
+    }
+
+    /// Whether each phrase but the last has a derivation, whatever follows it.
+    ///
+    /// Lists recurse to the left, so the splits of one share the work on their first parts, and not
+    /// on their last. To refuse a wrong split here keeps the search from being quadratic.
+    fn can_start(&mut self, steps: &[Step<'a>], own_nonterminal: u32) -> bool {
+        steps[..steps.len().saturating_sub(1)].iter().all(|step| match *step {
+            Step::Phrase { nonterminal, state, ref values } if nonterminal != own_nonterminal => {
+                let setting = Setting { nonterminal, state, lookahead: ANYTHING };
+                self.solve(Goal { setting, ban: Ban::default(), values: values.clone() }).is_some()
+            }
+            _ => true,
+        })
     }
 
     /// A piece for each step, from the last to the first.

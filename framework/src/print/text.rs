@@ -102,21 +102,30 @@ fn place_as_usual(grammar: &Grammar, reader: &Reader<'_>, placed: &mut [Placed<'
     };
     let literal =
         |token: &Written<'_>| token.text.parse::<char>().ok().filter(|_| is_literal(token));
+    let has_role = |role| grammar.terminals.iter().any(|terminal| terminal.role == role);
+    let has_own_lines = has_role(Role::Newline) || has_role(Role::Indent);
+    let adds_signs = has_role(Role::LineEndLiteral);
     // The brackets that are open after the current token, and how many of them are braces.
     let (mut open, mut braces) = (Vec::new(), 0_usize);
     for index in 0..placed.len() {
         let token = placed[index].token;
         let following = placed.get(index + 1).map(|next| next.token);
         let (own, next) = (literal(&token), following.as_ref().and_then(literal));
+        let has_closed_block = own == Some('}') && open.last() == Some(&'{');
         match own {
             Some(opener @ ('(' | '[' | '{')) => {
                 open.push(opener);
                 braces += usize::from(opener == '{');
             }
-            Some(')' | ']' | '}') => braces -= usize::from(open.pop() == Some('{')),
+            Some(')' | ']') => _ = open.pop_if(|opener| *opener != '{'),
+            Some('}') if has_closed_block => {
+                open.pop();
+                braces -= 1;
+            }
             _ => {}
         }
         let is_in_block = open.last().is_none_or(|&opener| opener == '{');
+        let will_close_block = next == Some('}') && open.last() == Some(&'{');
         let ends_operand = matches!(own, Some(')' | ']')) || !is_literal(&token);
         let is_call = ends_operand && following.is_some_and(|next| next.fit == Fit::Continuing);
         let gap = match (own, next) {
@@ -124,11 +133,10 @@ fn place_as_usual(grammar: &Grammar, reader: &Reader<'_>, placed: &mut [Placed<'
             (_, Some(',' | ';' | ')' | ']' | '.' | ':')) => Gap::None,
             (_, Some('(' | '[')) if is_call => Gap::None,
             (Some('-' | '+' | '!' | '~' | '*' | '&'), _) if token.fit == Fit::Prefix => Gap::None,
-            _ if grammar.has_layout => {
-                let ends_line = grammar.terminal(token.terminal).role == Role::LineEndLiteral;
-                if ends_line && is_in_block { Gap::Line } else { Gap::Blank }
-            }
-            (Some(';' | '{' | '}'), _) | (_, Some('}')) if is_in_block => Gap::Line,
+            _ if has_own_lines || !is_in_block => Gap::Blank,
+            (Some(';' | '{'), _) => Gap::Line,
+            // A line end here would make layout add a `;`.
+            _ if (has_closed_block || will_close_block) && !adds_signs => Gap::Line,
             _ => Gap::Blank,
         };
         // Without a scanner to ask, two signs in a row might be read as one.
@@ -138,9 +146,9 @@ fn place_as_usual(grammar: &Grammar, reader: &Reader<'_>, placed: &mut [Placed<'
         if !placed[index].is_fixed && !may_merge {
             placed[index].gap = gap;
         }
-        if let Some(following) = placed.get_mut(index + 1).filter(|_| !grammar.has_layout) {
+        if let Some(following) = placed.get_mut(index + 1).filter(|_| !has_own_lines) {
             following.level =
-                braces.saturating_sub(usize::from(next == Some('}'))).min(MOST_BRACE_LEVELS);
+                braces.saturating_sub(usize::from(will_close_block)).min(MOST_BRACE_LEVELS);
         }
     }
 }

@@ -18,7 +18,7 @@ use pleach_tests::{root, seeds};
 /// Prints `tree`, and checks that the text parses to it.
 fn round_trip(language: &Language, tree: &Tree, context: &str) -> String {
     let text =
-        language.print(tree, true).unwrap_or_else(|error| panic!("{error}: {tree:?}\n{context}"));
+        language.print(tree, true).unwrap_or_else(|error| panic!("{error}\n{context}\n{tree:?}"));
     assert_eq!(language.parse(&text).as_ref(), Some(tree), "{text}\n{context}");
     text
 }
@@ -59,7 +59,7 @@ fn trees_of_the_examples_print() {
 fn python_keeps_the_brackets_that_only_the_parse_shows_to_matter() {
     let python = Language::of_file(&root().join("examples/python/python.pleach"));
     let long_tuple = format!("x = {}\n", ["(a, 1)"; 2000].join(", "));
-    for text in ["with ((a, b)):\n    match(x + 1)\n", "with a, b:\n    pass\n", &long_tuple] {
+    for text in ["with ((a, b)):\n    match (x + 1)\n", "with a, b:\n    pass\n", &long_tuple] {
         assert_eq!(round_trip(&python, &python.parse(text).unwrap(), ""), text);
     }
 }
@@ -173,7 +173,7 @@ fn each_kind_of_grammar_prints_as_one_would_write_it() {
         (
             "token N = /[a-z]+/; skip /\\s+/; layout { newline ';' after N '}'; }
              B : (S?)+[';'] ; S : @@Nested '{' B '}' | @@Sum N+['+'] ;",
-            "a + b;\n{ c; d }",
+            "a + b;\n{\n    c;\n    d }",
         ),
         (
             "token N = /[a-z]+/; skip /\\s+/; P : I* ;

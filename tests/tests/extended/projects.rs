@@ -127,3 +127,12 @@ fn main() {
     println!("{told}");
 }
 "#;
+
+#[test]
+fn a_built_program_has_the_crates_that_its_specification_names() {
+    let workspace = Workspace::new();
+    let rule = r#"rule File { println!("{}", heck::AsTitleCase(Word)); }"#;
+    workspace.write("title.pleach", format!("dependency heck = \"0.5\";\n{WORD}{rule}"));
+    let output = workspace.sh("pleach build title.pleach -o title && ./title", "word");
+    assert_eq!(output.stdout, "Word\n", "{}", output.stderr);
+}

@@ -59,7 +59,6 @@ pub(crate) fn plan(
         terminals: terminals.into(),
         entries: entries(bnf, tree.root, &states).into(),
         gaps: gaps.into(),
-        has_layout: layout.is_some(),
         production_names: tree.productions.iter().map(name).collect(),
     })
 }

@@ -61,10 +61,12 @@ fn rule(
     let is_indented = dropped.contains(&Role::Indent)
         && (patterns.all.len() > 1 || yields.iter().any(|value| value.count == Count::Many));
     let is_left_recursive = production.rhs.first() == Some(&Symbol::Nonterminal(production.lhs));
+    // The members of an unordered group are no rivals: each that is there must be printed.
+    let is_member = is_left_recursive && yields.iter().any(|value| value.count == Count::Optional);
     let preference = Preference {
         is_indented: Reverse(is_indented),
-        dropped_tokens: dropped.len(),
-        taken_values: Reverse(taken.len()),
+        dropped_tokens: if is_member { 0 } else { dropped.len() },
+        taken_values: Reverse(if is_member { usize::MAX } else { taken.len() }),
         written: if is_left_recursive { -(id.index() as isize) } else { id.index() as isize },
     };
 
@@ -78,7 +80,7 @@ fn rule(
         rhs: production.rhs.iter().map(number).collect(),
         patterns: patterns.all.into_iter().map(Cow::Owned).collect(),
         values: production.builds.len() as u32,
-        cost: if is_indented { 0 } else { dropped.len() as u32 },
+        cost: if is_indented || is_member { 0 } else { dropped.len() as u32 },
         is_bracket: matches!(production.builds[..], [Build::Take { .. }])
             && yields[0].count == Count::One
             && is_terminal(production.rhs.first())
