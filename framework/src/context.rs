@@ -2,18 +2,20 @@
 
 mod ending;
 mod later;
+mod printing;
 mod scratch;
 mod wording;
 
 use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::rc::Rc;
 
 use bumpalo::Bump;
 use rustc_hash::FxHashSet;
 
 use crate::files::Session;
+use crate::output::SpareBuilder;
 use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, SymbolId};
 
 use ending::Ending;
@@ -45,6 +47,9 @@ pub struct Context<'t> {
     repairs: Vec<Span>,
     diagnostics: RefCell<Vec<Diagnostic>>,
     output: RefCell<String>,
+    /// An empty buffer for the text that is being formatted, unless that has taken it.
+    spare_text: Cell<String>,
+    pub(crate) spare_builder: SpareBuilder<'t>,
     later: later::Later,
     pub(crate) ending: Ending<'t>,
     numbers: Cell<usize>,
@@ -72,6 +77,8 @@ impl<'t> Context<'t> {
             repairs,
             diagnostics: RefCell::new(diagnostics),
             output: RefCell::default(),
+            spare_text: Cell::default(),
+            spare_builder: SpareBuilder::default(),
             later: later::Later::default(),
             ending: Ending::default(),
             numbers: Cell::new(0),
@@ -109,11 +116,6 @@ impl<'t> Context<'t> {
     /// Keeps `items` as long as the tree, as a slice, which is `Copy`.
     pub fn slice<T: Copy>(&self, items: impl IntoIterator<Item = T>) -> &'t [T] {
         self.bump.alloc_slice_copy(&Vec::from_iter(items))
-    }
-
-    /// Keeps the text of `value` as long as the tree.
-    pub fn string(&self, value: impl Display) -> &'t str {
-        self.bump.alloc_str(&value.to_string())
     }
 
     /// The symbol that the tree stores as `id`.
@@ -173,27 +175,6 @@ impl<'t> Context<'t> {
     /// Asks for definitions and uses to be recorded.
     pub fn start_indexing(&self) {
         self.indexing.set(true);
-    }
-
-    /// Appends to the translator's output.
-    pub fn print(&self, text: impl Display) {
-        // Formatting may evaluate an attribute that prints, so the buffer is not borrowed yet.
-        let mut piece = String::new();
-        let _ = write!(piece, "{text}");
-        if self.later.takes_text() {
-            return self.write(piece);
-        }
-        let mut output = self.output.borrow_mut();
-        if output.is_empty() {
-            *output = piece;
-        } else {
-            output.push_str(&piece);
-        }
-    }
-
-    /// Appends a line to the translator's output.
-    pub fn println(&self, text: impl Display) {
-        self.print(format_args!("{text}\n"));
     }
 
     /// Reports an error.

@@ -1,5 +1,6 @@
 //! What may stand in a hole of a template, and how it becomes part of a document.
 
+use std::cell::Cell;
 use std::fmt::{self, Display, Write};
 
 use super::code::{self, Node};
@@ -19,15 +20,28 @@ pub(super) struct Position {
     children: usize,
 }
 
+/// The builder that a context lends out, so that making a document asks the heap for nothing.
+#[derive(Default)]
+pub(crate) struct SpareBuilder<'t>(Cell<Option<Box<Builder<'t>>>>);
+
 /// The document of what `append` appends.
 #[inline]
 pub(super) fn build<'t>(cx: &Context<'t>, append: impl FnOnce(&mut Builder<'t>)) -> Doc<'t> {
-    let mut builder = Builder { code: Vec::with_capacity(200), children: Vec::new() };
+    // A value may make documents while it is appended. Those find no spare, and make their own.
+    let mut builder = cx.spare_builder.0.take().unwrap_or_else(Builder::new);
     append(&mut builder);
-    Doc::new(cx.bump(), &builder.code, &builder.children)
+    let doc = Doc::new(cx.bump(), &builder.code, &builder.children);
+    builder.go_back(Position::default());
+    cx.spare_builder.0.set(Some(builder));
+    doc
 }
 
 impl<'t> Builder<'t> {
+    #[cold]
+    fn new() -> Box<Self> {
+        Box::new(Builder { code: Vec::new(), children: Vec::new() })
+    }
+
     /// Appends `value`.
     pub fn push(&mut self, value: impl ToDoc<'t>) {
         value.append_to(self);
@@ -40,7 +54,13 @@ impl<'t> Builder<'t> {
 
     #[inline]
     pub(super) fn text(&mut self, text: &str) {
-        self.code.extend_from_slice(text.as_bytes());
+        // Most fixed texts are a sign or two, for which a call to copy them would cost most.
+        match *text.as_bytes() {
+            [] => {}
+            [only] => self.code.push(only),
+            [first, second] => self.code.extend([first, second]),
+            _ => self.code.extend_from_slice(text.as_bytes()),
+        }
     }
 
     #[inline]

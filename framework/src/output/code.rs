@@ -34,6 +34,24 @@ pub(super) fn is_mark(byte: u8) -> bool {
     byte == NEWLINE || byte >= END
 }
 
+/// How many bytes of `code` come before its first mark.
+#[inline]
+pub(super) fn text_length(code: &[u8]) -> usize {
+    const EACH: u64 = u64::from_le_bytes([1; 8]);
+    let mut length = 0;
+    while let Some(&word) = code[length..].first_chunk() {
+        // The lowest top bit that is set is that of the first line break or byte beyond ASCII.
+        let word = u64::from_le_bytes(word);
+        let zero_at_newline = word ^ (EACH * u64::from(NEWLINE));
+        let suspects = (word | zero_at_newline.wrapping_sub(EACH)) & (EACH * 0x80);
+        length += suspects.trailing_zeros() as usize / 8;
+        if suspects != 0 {
+            break;
+        }
+    }
+    length + code[length..].iter().take_while(|&&byte| !is_mark(byte)).count()
+}
+
 /// Whether `byte` continues a character, or is a digit of an indentation. Neither has a width.
 #[inline]
 fn is_continuation(byte: u8) -> bool {
@@ -123,6 +141,9 @@ impl Content<'_> {
     }
 
     fn flat_width(self) -> u32 {
+        if self.code.get(text_length(self.code)) == Some(&NEWLINE) {
+            return UNBOUNDED;
+        }
         let mut children = self.children.iter();
         let mut width = 0u32;
         for &byte in self.code {

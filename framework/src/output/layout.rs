@@ -74,7 +74,7 @@ impl<'t> Pending<'t> {
     /// Takes the text up to the next mark, and that mark.
     fn next_run(&mut self) -> (&'t [u8], Option<u8>) {
         let code = self.rest.code;
-        let length = code.iter().position(|&byte| code::is_mark(byte)).unwrap_or(code.len());
+        let length = code::text_length(code);
         self.rest.code = code.get(length + 1..).unwrap_or_default();
         (&code[..length], code.get(length).copied())
     }

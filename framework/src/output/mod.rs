@@ -9,6 +9,7 @@ mod template;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use build::SpareBuilder;
 pub use build::{
     Builder, FILL, Join, SOFT, SPACE, Separator, ToDoc, Verbatim, join, lines, verbatim,
 };
