@@ -43,12 +43,21 @@ pub struct Interner<'t> {
     folded_texts: FxHashMap<String, SymbolId>,
 }
 
+/// A small file has fewer symbols than this, and so never makes the tables grow.
+const USUAL_SYMBOLS: usize = 256;
+
+fn starting_with<T>(first: T) -> Vec<T> {
+    let mut all = Vec::with_capacity(USUAL_SYMBOLS);
+    all.push(first);
+    all
+}
+
 impl Default for Interner<'_> {
     fn default() -> Self {
         Interner {
-            slots: vec![SymbolId::MISSING; 256],
-            keys: vec![Key::NONE],
-            texts: vec![""],
+            slots: vec![SymbolId::MISSING; 4 * USUAL_SYMBOLS],
+            keys: starting_with(Key::NONE),
+            texts: starting_with(""),
             folded_keys: FxHashMap::default(),
             folded_texts: FxHashMap::default(),
         }
@@ -154,6 +163,7 @@ impl<'t> Interner<'t> {
     }
 
     /// If `text` is a symbol that matches in any case, the form that all its spellings share.
+    #[inline]
     fn caseless(&self, text: &str) -> Option<String> {
         let folds = !(self.folded_keys.is_empty() && self.folded_texts.is_empty());
         folds.then(|| self.find_folded(&Folded::of(text))).flatten().map(|_| without_case(text))
@@ -266,6 +276,7 @@ impl<'t> Symbol<'t> {
 
     /// If its case does not matter, the form that all its spellings share.
     #[doc(hidden)]
+    #[inline]
     pub fn caseless(self) -> Option<String> {
         self.table.borrow().caseless(self.as_str())
     }

@@ -55,8 +55,11 @@ impl<'t, T> Gathered<'t, T> {
     where
         T: Clone,
     {
+        if let Rope::Empty = self.0 {
+            return Vec::new().into_iter();
+        }
         // A list leans to the left, so a walk from the right seldom has to come back.
-        let mut values = Vec::new();
+        let mut values = Vec::with_capacity(if let Rope::One(_) = self.0 { 1 } else { 12 });
         let mut pending = Vec::new();
         let mut current = Some(self);
         while let Some(Gathered(rope)) = current.take().or_else(|| pending.pop()) {

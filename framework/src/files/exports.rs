@@ -4,6 +4,7 @@
 //! records may refer to each other in a circle, and a long chain of them needs no recursion.
 
 use std::cell::RefCell;
+use std::hash::Hash;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,7 +40,7 @@ pub(super) struct Exports<'t> {
 impl<'t> Exports<'t> {
     /// The number of the record of a value, which `describe` is asked for if it is new.
     pub fn number(&self, identity: Identity, describe: impl FnOnce(u32) -> Record<'t>) -> u32 {
-        *self.numbers.borrow_mut().entry(identity).or_insert_with(|| {
+        *roomy(&mut self.numbers.borrow_mut()).entry(identity).or_insert_with(|| {
             let number = self.records.borrow().len() as u32;
             let record = describe(number);
             self.records.borrow_mut().push(record);
@@ -53,18 +54,28 @@ impl<'t> Exports<'t> {
 
     /// Packs the records that have only a number yet, and tells whether there were any.
     pub fn pack_pending(&self) -> bool {
-        let first = self.packed.borrow().len() as u32;
-        let mut bytes = Vec::new();
-        for record in (first..).map_while(|number| self.record(number)) {
-            self.packed.borrow_mut().start_record();
-            for slot in 0..record.slots {
-                bytes.clear();
-                (record.pack)(slot, &mut bytes);
-                self.packed.borrow_mut().push_slot(&bytes);
-            }
+        // If packing ends the evaluation, nothing reads what has been packed.
+        let mut packed = self.packed.take();
+        let first = packed.len() as u32;
+        if first == 0 && self.record(0).is_some() {
+            packed.reserve();
         }
-        self.packed.borrow().len() as u32 > first
+        for record in (first..).map_while(|number| self.record(number)) {
+            packed.start_record();
+            (0..record.slots).for_each(|slot| (record.pack)(slot, packed.start_slot()));
+        }
+        let has_packed = packed.len() as u32 > first;
+        self.packed.replace(packed);
+        has_packed
     }
+}
+
+/// The table, with room for a usual file once it is first used. Each doubling hashes all again.
+fn roomy<K: Eq + Hash, V>(table: &mut FxHashMap<K, V>) -> &mut FxHashMap<K, V> {
+    if table.capacity() == 0 {
+        table.reserve(100);
+    }
+    table
 }
 
 /// Values, numbered in the order in which they were first seen.
@@ -79,9 +90,9 @@ impl<T> Default for Numbered<T> {
     }
 }
 
-impl<T: Copy + Eq + std::hash::Hash> Numbered<T> {
+impl<T: Copy + Eq + Hash> Numbered<T> {
     pub fn number(&mut self, value: T) -> u32 {
-        *self.numbers.entry(value).or_insert_with(|| {
+        *roomy(&mut self.numbers).entry(value).or_insert_with(|| {
             self.values.push(value);
             self.values.len() as u32 - 1
         })

@@ -93,9 +93,17 @@ impl Records {
         self.first_slots.push(self.slots.len() as u32);
     }
 
-    pub fn push_slot(&mut self, bytes: &[u8]) {
+    /// Starts a slot, and gives the bytes that it is to be appended to.
+    pub fn start_slot(&mut self) -> &mut Vec<u8> {
         self.slots.push(u32::try_from(self.bytes.len()).expect("an interface is below 4 GiB"));
-        self.bytes.extend_from_slice(bytes);
+        &mut self.bytes
+    }
+
+    /// Makes room for an interface of a usual size, so that it need not grow in many small steps.
+    pub fn reserve(&mut self) {
+        self.bytes.reserve(8 << 10);
+        self.slots.reserve(1 << 10);
+        self.first_slots.reserve(1 << 8);
     }
 
     /// The bytes from the start of a slot on.

@@ -19,7 +19,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::recent::Recent;
 use super::scopes::{Definition, Further, Layer};
-use super::table::ancestors;
+use super::table::{ancestors, depth};
 use super::{Binding, Entry, Env};
 use crate::files::plumbing::{Crossing, Packer, Portable, Unpacker};
 use crate::files::{FileId, RecordId};
@@ -67,8 +67,9 @@ fn pack_definitions<'t, E, D: Portable<'t, E> + Copy + 't>(
     packer: &mut Packer<'_, 't, E>,
 ) {
     let cx = packer.crossing.cx;
-    let (mut starts, mut hashes, mut locals) = (Vec::new(), Vec::new(), 0);
-    let mut definitions = Vec::new();
+    let count = depth(env.last) as usize;
+    let (mut starts, mut hashes) = (Vec::with_capacity(count), Vec::with_capacity(count));
+    let (mut definitions, mut locals) = (Vec::with_capacity(32 * count), 0);
     for node in ancestors(env.last) {
         let name = env.scope.table.name_of(node);
         if node.value.is_private(cx) {
@@ -83,8 +84,9 @@ fn pack_definitions<'t, E, D: Portable<'t, E> + Copy + 't>(
     }
     hashes.sort_unstable();
     let words = [starts.len() as u32, locals].into_iter().chain(starts);
-    packer.bytes.extend(words.chain(hashes.into_iter().flatten()).flat_map(u32::to_le_bytes));
-    packer.bytes.extend(definitions);
+    let words = words.chain(hashes.into_iter().flatten());
+    words.for_each(|word| packer.bytes.extend_from_slice(&word.to_le_bytes()));
+    packer.bytes.extend_from_slice(&definitions);
 }
 
 fn pack_further<'t, E: 't, D: Portable<'t, E> + Copy + 't>(
