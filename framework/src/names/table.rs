@@ -4,7 +4,8 @@
 //! and a hash table with an undo log answers for its end, as in a hand-written compiler (shallow
 //! binding; Baker, "Shallow Binding in Lisp 1.5", 1978). Going back to a point on that path undoes
 //! what follows it, once. Nothing is ever redone, so no order of questions can make the table
-//! swing to and fro: points off the path are answered from [`Snapshot`]s instead.
+//! swing to and fro: points off the path are answered from [`Snapshot`]s instead. A single question
+//! about an earlier point, as a value on demand asks it, undoes nothing: the walk is not done yet.
 
 use std::cell::{Cell, RefCell};
 use std::ptr;
@@ -58,6 +59,8 @@ struct Undo<'t, D> {
 pub(super) struct Table<'t, D, Beneath> {
     /// The end of the active path.
     end: Cell<Link<'t, D>>,
+    /// The depth of the latest earlier point that was answered without going back to it.
+    glanced_at: Cell<u32>,
     /// Linear probing. Names leave in the reverse of the order they came in, so need no tombstones.
     slots: Cell<&'t [Cell<Link<'t, D>>]>,
     path: RefCell<BumpVec<'t, Undo<'t, D>>>,
@@ -72,6 +75,7 @@ impl<'t, D: Copy, Beneath> Table<'t, D, Beneath> {
     pub fn new(bump: &'t Bump, beneath: Option<&'t Beneath>) -> Self {
         Table {
             end: Cell::new(None),
+            glanced_at: Cell::new(u32::MAX),
             slots: Cell::new(bump.alloc_slice_fill_default(2 * SLACK)),
             path: RefCell::new(BumpVec::new_in(bump)),
             bump,
@@ -143,11 +147,28 @@ impl<'t, D: Copy, Beneath> Table<'t, D, Beneath> {
     #[cold]
     #[inline(never)]
     fn find_elsewhere(&self, point: Link<'t, D>, name: SymbolId, floor: u32) -> Link<'t, D> {
-        if self.undo(point) {
+        if self.glanced_at.replace(depth(point)) != depth(point)
+            && let Some(found) = self.glance_back(point, name)
+        {
+            found
+        } else if self.undo(point) {
             self.slot(name).get()
         } else {
             self.find_off_path(point, name, floor)
         }
+    }
+
+    /// The answer for `point`, if that is on the active path and few later definitions hide it.
+    fn glance_back(&self, point: Link<'t, D>, name: SymbolId) -> Option<Link<'t, D>> {
+        const MOST_HIDING: usize = 4;
+        let path = self.path.borrow();
+        let entry = |node: &Node<'t, D>| path.get(node.depth as usize - 1);
+        if point.is_some_and(|node| !same(entry(node).map(|undo| undo.node), point)) {
+            return None;
+        }
+        let latest = self.slot(name).get();
+        let hidden = std::iter::successors(Some(latest), |&link| Some(entry(link?)?.hidden));
+        hidden.take(MOST_HIDING + 1).find(|&link| depth(link) <= depth(point))
     }
 
     /// The slot that holds `name`, or else the free one where it belongs.
