@@ -104,6 +104,9 @@ fn modules_with(
     let layout = layout.with_places(&places);
     files.extend(evaluator::generate(spec, &plan.evaluation, interface.as_ref(), &layout));
     host::add_api(spec, &plan.evaluation, interface.is_some(), &layout, &mut files);
+    // Users read this file when rustc points into it.
+    let fold = |it: GeneratedFile| if it.name == "evaluator.rs" { it.folded() } else { it };
+    let mut files = Vec::from_iter(files.into_iter().map(fold));
     if !savings.has_lean_tree || program::names_visitor(spec, &files) {
         files.insert(1, visitor::generate(&Layout::new(&plan.syntax.tree)));
     }

@@ -110,7 +110,7 @@ pub(crate) fn generate(
     generator.evaluator();
     generator.aliases();
     generator.api(spec);
-    vec![generator.out.finish("evaluator.rs").folded()]
+    vec![generator.out.finish("evaluator.rs")]
 }
 
 impl<'a> Generator<'a> {

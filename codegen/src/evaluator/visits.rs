@@ -1,5 +1,7 @@
 //! Visit functions: one for each symbol and visit, which calls one for each production.
 
+mod records;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use pleach_spec::attribute::{AttributeGrammar, AttributeId, Slot, Value};
@@ -114,9 +116,9 @@ impl<'a> Generator<'a> {
                 .line(format!("return pf::evaluate::deeper(self.cx, self.stack, {span}, {again});"))
                 .close("}");
         }
-        // These wait for no visit, and in the first they are nearest to the order of the text.
+        // The last visit goes from left to right, so a cycle is entered where the text has it first.
         let is_forced = |&&id: &&AttributeId| {
-            visit == 0
+            visit + 1 == plan.len()
                 && self.grammar.attributes[id].is_required
                 && self.evaluation.on_demand.has(id)
         };
@@ -225,7 +227,10 @@ impl<'a> Generator<'a> {
             (Value::Copy(_), _) => self.supply_uniform(site, slot),
             (Value::Reference, Slot::Local(_)) => self.start_island(site, name),
             (Value::Reference, _) => {
-                let reference = self.reference_to_record(site);
+                let mut reference = self.reference_to_record(site);
+                if self.is_made_lazily(site, slot) {
+                    reference = format!("core::cell::LazyCell::new(|| {reference})");
+                }
                 self.out.line(format!("let {name} = {reference};"));
             }
             (Value::Expr(pieces), Slot::Child(child, _))
@@ -250,33 +255,9 @@ impl<'a> Generator<'a> {
             }
             (Value::Expr(pieces), _) => {
                 self.prepare(site, slot, computation);
-                self.binding(site, name, ty, pieces);
+                self.binding(site, name, ty, &self.forcing_lazy_reference(site, pieces));
             }
         }
-    }
-
-    /// A reference to a new record of the node's finished values.
-    fn reference_to_record(&self, site: &Site<'a>) -> String {
-        let symbol = site.rule.symbol;
-        let values = self.recorded(symbol).map(|id| {
-            let is_void = self.grammar.attributes[id].ty.is_void();
-            format!(
-                ", {}: {}",
-                self.names.attributes[id],
-                if is_void { "()".into() } else { self.owned(site, Slot::Own(id)) }
-            )
-        });
-        let record = format!(
-            "{} {{ syntax: {}{} }}",
-            self.names.symbols[symbol].node,
-            site.syntax,
-            String::from_iter(values)
-        );
-        let kept = match self.drops_records(symbol) {
-            true => format!("{}.{}.keep({record})", site.evaluator, self.names.records(symbol)),
-            false => format!("cx.bump().alloc({record})"),
-        };
-        self.reference_to(symbol, &kept)
     }
 
     /// The visit's results and what it saves. The last use of a variable moves it.
