@@ -5,7 +5,6 @@ import os
 import platform
 import re
 import shutil
-import statistics
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -115,30 +114,6 @@ def scaling(shop: Workshop) -> str:
     return table("Ten times the input", "Oberon-0 is checked and printed as C; ML has its types inferred.", head, rows)
 
 
-def phases(shop: Workshop) -> str:
-    source = shop.generated("oberon0", PROCEDURES * 10)
-    samples: dict[tuple[str, str], list[float]] = {}
-    for _, translator in itertools.product(range((shop.runs + 1) // 2), ["checker", "compiler"]):
-        for line in output([shop.phases, translator, source]).splitlines():
-            step, seconds = line.split()
-            samples.setdefault((translator, step), []).append(float(seconds))
-
-    def median(step: str, translator: str = "compiler") -> float:
-        return statistics.median(samples[translator, step])
-
-    times = {
-        "reading": median("read"),
-        "scanning": median("scan"),
-        "parsing, and building the tree": median("parse") - median("scan"),
-        "names, types and constants": median("evaluate", "checker"),
-        "lifting procedures, and making the C text": median("evaluate") - median("evaluate", "checker"),
-    }
-    total = sum(times.values())
-    rows = [[phase, milliseconds(it), f"{it / total:.0%}"] for phase, it in times.items()]
-    note = f"{megabytes(source)} of input, timed within the process, by the wall clock."
-    return table("Oberon-0, phase by phase", note, ["phase", "time", "share"], rows)
-
-
 def check(shop: Workshop) -> str:
     parser = shop.folder / "dialects.c"
     commands: dict[str, Command] = {
@@ -222,5 +197,5 @@ def server(shop: Workshop) -> str:
 
 
 ALL: dict[str, Callable[[Workshop], str]] = {
-    section.__name__: section for section in (blocks, scaling, phases, check, edits, size, protobuf, server)
+    section.__name__: section for section in (blocks, scaling, check, edits, size, protobuf, server)
 }
