@@ -2,8 +2,7 @@
 
 use pleach_framework::Diagnostic;
 
-pub(super) use super::syntax::OptionDeclaration;
-use super::syntax::{AttributeHead, Attributes, Clauses, Declaration, Use};
+use super::syntax::{AttributeHead, Attributes, Clauses, Declaration, OptionDeclaration, Use};
 use super::{declare, use_module};
 use crate::model::{Code, DeclaredOption, Direction, Name, OnCycle, Provenance};
 use crate::read::Reader;
