@@ -8,7 +8,7 @@ use pleach_spec::attribute::{
     Value,
 };
 use pleach_spec::model::{Direction, Spec, StatementKind};
-use pleach_spec::plan::visits::Step;
+use pleach_spec::plan::visits::Task;
 use pleach_spec::tree::ProductionId;
 use pleach_spec::{Plan, Sources};
 use serde_json::{Value as Json, json};
@@ -110,9 +110,9 @@ impl<'a> Rules<'a> {
                 "isComputed": matches!(child.source, ChildSource::Computed(_)),
             })
         });
-        let step = |step: &Step| match *step {
-            Step::Compute(slot) => json!({ "slot": self.number(id, slot) }),
-            Step::Visit(child, visit) => json!({ "child": child.index(), "visit": visit }),
+        let step = |step: &Task| match *step {
+            Task::Compute(slot) => json!({ "slot": self.number(id, slot) }),
+            Task::Visit(child, visit) => json!({ "child": child.index(), "visit": visit }),
         };
         let sequences = self.plan.evaluation.sequences[id].iter();
         let fields = production.iter().flat_map(|production| &production.fields);

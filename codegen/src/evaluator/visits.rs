@@ -5,7 +5,7 @@ mod records;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use pleach_spec::attribute::{AttributeGrammar, AttributeId, Slot, Value};
-use pleach_spec::plan::visits::{Step, Variable, Visit};
+use pleach_spec::plan::visits::{Task, Variable, Visit};
 use pleach_spec::tree::{Count, ProductionId, SymbolId};
 use rustc_hash::FxHashSet;
 
@@ -205,11 +205,11 @@ impl<'a> Generator<'a> {
         }
         for &step in &sequences[visit].steps {
             match step {
-                Step::Compute(slot) => self.compute(&site, slot),
-                Step::Visit(child, time) if site.rule.children[child].count == Count::One => {
+                Task::Compute(slot) => self.compute(&site, slot),
+                Task::Visit(child, time) if site.rule.children[child].count == Count::One => {
                     self.visit_one(&site, child, time)
                 }
-                Step::Visit(child, time) => self.visit_each(&site, child, time),
+                Task::Visit(child, time) => self.visit_each(&site, child, time),
             }
         }
         self.results(&site, plan, visit);

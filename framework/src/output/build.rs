@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 
 use super::code::{self, Node};
 use super::doc::Doc;
-use crate::{Context, Symbol};
+use crate::{Bump, Symbol};
 
 /// A document being put together.
 pub struct Builder<'t> {
@@ -24,16 +24,18 @@ pub(super) struct Position {
 #[derive(Default)]
 pub(crate) struct SpareBuilder<'t>(Cell<Option<Box<Builder<'t>>>>);
 
-/// The document of what `append` appends.
-#[inline]
-pub(super) fn build<'t>(cx: &Context<'t>, append: impl FnOnce(&mut Builder<'t>)) -> Doc<'t> {
-    // A value may make documents while it is appended. Those find no spare, and make their own.
-    let mut builder = cx.spare_builder.0.take().unwrap_or_else(Builder::new);
-    append(&mut builder);
-    let doc = Doc::new(cx.bump(), &builder.code, &builder.children);
-    builder.go_back(Position::default());
-    cx.spare_builder.0.set(Some(builder));
-    doc
+impl<'t> SpareBuilder<'t> {
+    /// The document of what `append` appends, kept in `bump`.
+    #[inline]
+    pub(super) fn build(&self, bump: &'t Bump, append: impl FnOnce(&mut Builder<'t>)) -> Doc<'t> {
+        // A value may make documents while it is appended. Those find no spare, and make their own.
+        let mut builder = self.0.take().unwrap_or_else(Builder::new);
+        append(&mut builder);
+        let doc = Doc::new(bump, &builder.code, &builder.children);
+        builder.go_back(Position::default());
+        self.0.set(Some(builder));
+        doc
+    }
 }
 
 impl<'t> Builder<'t> {

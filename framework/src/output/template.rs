@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::build::{Position, build};
+use super::build::Position;
 use super::{Builder, Doc, ToDoc, code};
 use crate::Context;
 
@@ -214,7 +214,7 @@ impl Line {
 
 /// What `doc!` calls.
 pub fn fill<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
-    build(cx, |builder| {
+    cx.spare_builder.build(cx.bump(), |builder| {
         let mut line = Line::default();
         split(pieces, |piece| line.take(builder, piece));
         line.close(builder);
@@ -223,7 +223,7 @@ pub fn fill<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
 
 /// As [`fill`], for a template that has been [`split`].
 pub fn fill_lines<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
-    build(cx, |builder| {
+    cx.spare_builder.build(cx.bump(), |builder| {
         let mut line = Line::default();
         pieces.iter().for_each(|&piece| line.take(builder, piece));
         line.close(builder);
@@ -232,7 +232,7 @@ pub fn fill_lines<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
 
 /// As [`fill`], for a template in which no hole is indented and no line can be left out.
 pub fn fill_line<'t>(cx: &Context<'t>, pieces: &[Filling<'_, 't>]) -> Doc<'t> {
-    build(cx, |builder| {
+    cx.spare_builder.build(cx.bump(), |builder| {
         for piece in pieces {
             match piece {
                 Piece::Template(text) | Piece::Line(text) => builder.text(text),

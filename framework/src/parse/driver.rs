@@ -6,7 +6,7 @@
 
 use super::chains::{self, Chains};
 use super::machine::{Machine, Status};
-use super::moves::{Lookup, Step};
+use super::moves::{Lookup, NextMove};
 use super::{Builder, Ended, Frame, Move, Moves, Outcome, Phrase, Production, State, Table};
 use crate::Span;
 use crate::scan::{Lexeme, Tokens};
@@ -130,7 +130,7 @@ impl<'a> Driver<'a> {
                 };
                 let mut state;
                 match step {
-                    Step::Shift(state) => {
+                    NextMove::Shift(state) => {
                         top = lookup.state(state);
                         *above = Frame { state, span: token.span };
                         first_gotos[height] = top.first_goto();
@@ -139,7 +139,7 @@ impl<'a> Driver<'a> {
                     }
                     // Most reductions have one symbol, and follow each other. Only the state on
                     // top changes then, and only the last of those is stored.
-                    Step::Reduce(mut reduction) if reduction.length() == 1 => {
+                    NextMove::Reduce(mut reduction) if reduction.length() == 1 => {
                         let phrase = Phrase { frames: &frames[height - 1..height], next };
                         let (mut ended, below) = (Ended::new(0, phrase), first_gotos[height - 2]);
                         loop {
@@ -158,14 +158,14 @@ impl<'a> Driver<'a> {
                             top = lookup.state(state);
                             step = lookup.step(top, terminal);
                             match step {
-                                Step::Reduce(further) if further.length() == 1 => {
+                                NextMove::Reduce(further) if further.length() == 1 => {
                                     reduction = further
                                 }
                                 _ => break,
                             }
                         }
                     }
-                    Step::Reduce(reduction) if !reduction.needs_machine() => {
+                    NextMove::Reduce(reduction) if !reduction.needs_machine() => {
                         // An empty phrase starts where the token does.
                         above.span.start = next;
                         let first = height - reduction.length();

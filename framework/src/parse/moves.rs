@@ -89,7 +89,7 @@ impl Move<'_> {
 
 /// What the tuned loop does next.
 #[derive(Clone, Copy)]
-pub(super) enum Step<'a> {
+pub(super) enum NextMove<'a> {
     Shift(State),
     /// It may yet [need the machine](Move::needs_machine).
     Reduce(Move<'a>),
@@ -126,14 +126,14 @@ impl<'a> Lookup<'a> {
 
     /// What the state `top` does on `terminal`.
     #[inline(always)]
-    pub(super) fn step(&self, top: Move<'a>, terminal: Terminal) -> Step<'a> {
+    pub(super) fn step(&self, top: Move<'a>, terminal: Terminal) -> NextMove<'a> {
         match self.actions.get(top.first_action() + terminal as usize) {
             Some(&[owner, code]) if owner == terminal => match Action::decode(code) {
-                Action::Shift(state) => Step::Shift(state),
-                Action::Reduce(id) => Step::Reduce(Move(&self.productions[id as usize])),
-                _ => Step::Other,
+                Action::Shift(state) => NextMove::Shift(state),
+                Action::Reduce(id) => NextMove::Reduce(Move(&self.productions[id as usize])),
+                _ => NextMove::Other,
             },
-            _ => Step::Reduce(top),
+            _ => NextMove::Reduce(top),
         }
     }
 

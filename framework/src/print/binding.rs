@@ -78,7 +78,7 @@ pub(super) struct Written<'a> {
 }
 
 /// One symbol of a right-hand side, with what it is to be.
-pub(super) enum Step<'a> {
+pub(super) enum BoundSymbol<'a> {
     Token(Written<'a>),
     Phrase { nonterminal: u32, state: State, values: Box<[Row]> },
 }
@@ -111,7 +111,7 @@ impl<'a> Binder<'a> {
         values: &[Row],
         mut state: State,
         splits: &mut Splits,
-    ) -> Option<(Vec<Step<'a>>, State)> {
+    ) -> Option<(Vec<BoundSymbol<'a>>, State)> {
         let lhs = self.grammar.terminals.len() as u32 + nonterminal;
         let mut attempt = Attempt { rule, lhs, splits, bound: Vec::new() };
         for (pattern, &row) in rule.patterns.iter().zip(values) {
@@ -125,13 +125,17 @@ impl<'a> Binder<'a> {
                     let (terminal, text) = self.token(terminal, bound((position, 0)))?;
                     let fit = Fit::at(rule, position as usize);
                     state = self.reader.shift(state, terminal)?;
-                    steps.push(Step::Token(Written { text, terminal, fit }));
+                    steps.push(BoundSymbol::Token(Written { text, terminal, fit }));
                 }
                 Symbol::Nonterminal(nonterminal) => {
                     // A value that the rule drops must be absent, as in an unordered group.
                     let values = 0..self.grammar.values_of(nonterminal) as u32;
                     let values = values.map(|value| bound((position, value)).unwrap_or_default());
-                    steps.push(Step::Phrase { nonterminal, state, values: values.collect() });
+                    steps.push(BoundSymbol::Phrase {
+                        nonterminal,
+                        state,
+                        values: values.collect(),
+                    });
                     state = self.reader.goto(state, nonterminal);
                 }
             }

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::binding::{Binder, Splits, Step, Written};
+use super::binding::{Binder, BoundSymbol, Splits, Written};
 use super::check::Brackets;
 use super::flat::{Flat, NodeId, Row};
 use super::grammar::Grammar;
@@ -190,7 +190,7 @@ impl<'a> Search<'a> {
         route: &Route<'a>,
         goal: &Goal,
         splits: &mut Splits,
-    ) -> Option<Vec<Step<'a>>> {
+    ) -> Option<Vec<BoundSymbol<'a>>> {
         let Setting { nonterminal, state, lookahead } = route.setting;
         loop {
             self.attempts_left = self.attempts_left.checked_sub(1)?;
@@ -210,9 +210,11 @@ impl<'a> Search<'a> {
     ///
     /// Lists recurse to the left, so the splits of one share the work on their first parts, and not
     /// on their last. To refuse a wrong split here keeps the search from being quadratic.
-    fn can_start(&mut self, steps: &[Step<'a>], own_nonterminal: u32) -> bool {
+    fn can_start(&mut self, steps: &[BoundSymbol<'a>], own_nonterminal: u32) -> bool {
         steps[..steps.len().saturating_sub(1)].iter().all(|step| match *step {
-            Step::Phrase { nonterminal, state, ref values } if nonterminal != own_nonterminal => {
+            BoundSymbol::Phrase { nonterminal, state, ref values }
+                if nonterminal != own_nonterminal =>
+            {
                 let setting = Setting { nonterminal, state, lookahead: ANYTHING };
                 self.solve(Goal { setting, ban: Ban::default(), values: values.clone() }).is_some()
             }
@@ -225,7 +227,7 @@ impl<'a> Search<'a> {
     /// If a phrase cannot end before the next one's first token, that is asked for another.
     fn solve_steps(
         &mut self,
-        steps: &[Step<'a>],
+        steps: &[BoundSymbol<'a>],
         lookahead: u32,
         ban: Ban,
     ) -> Option<Vec<Piece<'a>>> {
@@ -235,11 +237,11 @@ impl<'a> Search<'a> {
         while let Some(position) = steps.len().checked_sub(done.len() + 1) {
             let lookahead = done.last().map_or(lookahead, Piece::first);
             let piece = match &steps[position] {
-                Step::Token(token) if self.is_banned(token.terminal, bans[position]) => {
+                BoundSymbol::Token(token) if self.is_banned(token.terminal, bans[position]) => {
                     return None;
                 }
-                Step::Token(token) => Some(Piece::Token(*token)),
-                &Step::Phrase { nonterminal, state, ref values } => {
+                BoundSymbol::Token(token) => Some(Piece::Token(*token)),
+                &BoundSymbol::Phrase { nonterminal, state, ref values } => {
                     let setting = Setting { nonterminal, state, lookahead };
                     self.solve(Goal { setting, ban: bans[position], values: values.clone() })
                         .map(Piece::Phrase)

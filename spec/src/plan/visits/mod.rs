@@ -95,7 +95,7 @@ pub struct Visit {
 #[derive(Clone, Debug, Default)]
 pub struct Sequence {
     /// What it does, in order.
-    pub steps: Vec<Step>,
+    pub steps: Vec<Task>,
     /// The variables that it uses, its results among them.
     pub used: Vec<Variable>,
     /// The variables that later visits need.
@@ -104,12 +104,15 @@ pub struct Sequence {
 
 /// One thing to do in a visit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Step {
+pub enum Task {
     /// Computes a scheduled value, or asks for one that is evaluated on demand.
     Compute(Slot),
     /// Visits a child for the given time, from 0.
     Visit(ChildId, usize),
 }
+
+#[doc(hidden)]
+pub use Task as Step;
 
 /// Something that a visit holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

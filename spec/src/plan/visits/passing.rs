@@ -6,7 +6,7 @@
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashSet;
 
-use super::{Evaluation, Step, Variable};
+use super::{Evaluation, Task, Variable};
 use crate::attribute::{AttributeId, AttributeKind, ChildSource, Slot, Value};
 use crate::tree::ProductionId;
 
@@ -89,8 +89,8 @@ fn made(evaluation: &Evaluation, production: ProductionId) -> IndexMap<Variable,
         }
         for &step in &sequence.steps {
             match step {
-                Step::Compute(slot) => note(Variable::Value(slot)),
-                Step::Visit(child, time) => {
+                Task::Compute(slot) => note(Variable::Value(slot)),
+                Task::Visit(child, time) => {
                     note(Variable::State(child, time));
                     let results = &evaluation.visits[rule.children[child].symbol][time].synthesized;
                     results
@@ -112,8 +112,8 @@ fn used(evaluation: &Evaluation, production: ProductionId, visit: usize) -> Inde
     );
     for &step in &evaluation.sequences[production][visit].steps {
         match step {
-            Step::Compute(slot) if evaluation.on_demand.contains(production, slot) => {}
-            Step::Compute(slot) => match &rule.computations[&slot] {
+            Task::Compute(slot) if evaluation.on_demand.contains(production, slot) => {}
+            Task::Compute(slot) => match &rule.computations[&slot] {
                 computation if matches!(computation.value, Value::Reference) => {
                     slots.extend(&computation.after)
                 }
@@ -126,7 +126,7 @@ fn used(evaluation: &Evaluation, production: ProductionId, visit: usize) -> Inde
                 }
                 computation => slots.extend(computation.uses().map(|(slot, _)| slot)),
             },
-            Step::Visit(id, time) => {
+            Task::Visit(id, time) => {
                 let child = &rule.children[id];
                 let visits = &evaluation.visits[child.symbol];
                 slots.extend(

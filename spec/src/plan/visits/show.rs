@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::on_demand::Reason;
-use super::{Evaluation, Step};
+use super::{Evaluation, Task};
 use crate::attribute::{AttributeId, Slot, Value};
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 
@@ -89,17 +89,17 @@ fn sequence_lines(evaluation: &Evaluation, production: ProductionId) -> Vec<Stri
             )
         })
     };
-    let describe = |step: &Step| match *step {
-        Step::Visit(child, time) => {
+    let describe = |step: &Task| match *step {
+        Task::Visit(child, time) => {
             Some(format!("visit {} of {}", time + 1, rule.children[child].name))
         }
         // The copies that carry chains and remote values cost nothing.
-        Step::Compute(slot)
+        Task::Compute(slot)
             if !is_declared(slot) && matches!(rule.computations[&slot].value, Value::Copy(_)) =>
         {
             None
         }
-        Step::Compute(slot) => Some(evaluation.grammar.slot_name(rule, slot)),
+        Task::Compute(slot) => Some(evaluation.grammar.slot_name(rule, slot)),
     };
     let lines =
         evaluation.sequences[production].iter().enumerate().filter_map(|(index, sequence)| {
