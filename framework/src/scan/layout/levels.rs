@@ -14,6 +14,10 @@ pub(super) struct Indentation {
 }
 
 impl Indentation {
+    pub(super) fn of_spaces(count: usize) -> Self {
+        Indentation { columns: count as u32, characters: count as u32, has_tab: false }
+    }
+
     pub(super) fn is_none(self) -> bool {
         self.columns == 0
     }
@@ -51,8 +55,7 @@ impl Levels {
     #[inline]
     pub(super) fn measure(&self, text: &str) -> Indentation {
         let spaces = text.bytes().take_while(|&byte| byte == b' ').count();
-        let mut found =
-            Indentation { columns: spaces as u32, characters: spaces as u32, has_tab: false };
+        let mut found = Indentation::of_spaces(spaces);
         let stop = if let Tabs::Stop(stop) = self.tabs { stop.max(1) } else { 8 };
         for character in text[spaces..].chars().take_while(|it| it.is_whitespace()) {
             let width = if character == '\t' { stop - found.columns % stop } else { 1 };

@@ -120,7 +120,8 @@ impl<'t> Lines<'t> {
         if self.brackets.surely_join_lines() {
             return None;
         }
-        let gap = self.text.as_bytes().get(self.last_end as usize..token.span.start as usize)?;
+        let before = self.text.as_bytes().get(..token.span.start as usize)?;
+        let gap = before.get(self.last_end as usize..before.len() - final_spaces(before))?;
         let line = self.last_end as usize + gap.iter().rposition(|&byte| byte == b'\n')? + 1;
         self.continued = None;
         let may_end = self.last_role & role::ENDS_LINE != 0 && role & role::STARTS_LINE != 0;
@@ -150,7 +151,10 @@ impl<'t> Lines<'t> {
     fn indentation(&self, token: Lexeme, line: Option<usize>) -> Indentation {
         let before = self.text.get(..token.span.start as usize).unwrap_or_default();
         let line = line.unwrap_or_else(|| before.rfind('\n').map_or(0, |end| end + 1));
-        self.levels.measure(&before[line..])
+        match before.len() - line {
+            width if final_spaces(before.as_bytes()) >= width => Indentation::of_spaces(width),
+            _ => self.levels.measure(&before[line..]),
+        }
     }
 
     /// The end, a continuation or stray text. None of them decides how a line is indented.
@@ -177,4 +181,20 @@ impl<'t> Lines<'t> {
             self.diagnostics.push(error.code("syntax"));
         }
     }
+}
+
+/// How many spaces `bytes` end with, or fewer near their start. It looks at sixteen at once, so the
+/// depth of a line costs no mispredicted branch.
+#[inline]
+fn final_spaces(bytes: &[u8]) -> usize {
+    const SPACES: u128 = u128::from_le_bytes([b' '; 16]);
+    let mut count = 0;
+    for &chunk in bytes.as_rchunks().1.iter().rev() {
+        let spaces = (u128::from_le_bytes(chunk) ^ SPACES).leading_zeros() as usize / 8;
+        count += spaces;
+        if spaces < chunk.len() {
+            break;
+        }
+    }
+    count
 }
