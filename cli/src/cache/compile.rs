@@ -97,11 +97,7 @@ impl Cache {
         }
         Ok(Compiled::Retry(match savings::cause(&output, generated, *savings) {
             Cause::SyntaxApart => without_syntax_apart,
-            Cause::LeanTree => {
-                // The next edit would most likely fail in the same way.
-                self.write_index(by_path, "").map_err(self.trouble())?;
-                Savings { has_lean_tree: false, ..*savings }
-            }
+            Cause::LeanTree => Savings { has_lean_tree: false, ..*savings },
             Cause::Unknown => {
                 syntax.into_iter().for_each(Syntax::discard);
                 Savings::default()

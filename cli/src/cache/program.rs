@@ -72,6 +72,7 @@ impl Cache {
         let by_path =
             digest((path.and_then(|it| it.canonicalize().ok()), options, strategy, entry));
         savings.has_lean_tree &= !self.root.join("index").join(&by_path).is_file();
+        let has_tried_lean_tree = savings.has_lean_tree;
         let (program, by_code) = loop {
             let generated = &generate_program(&specification.spec, &plan, savings);
             let main = sources::main_text(entry, generated, &specification.sources);
@@ -90,6 +91,10 @@ impl Cache {
                 Compiled::Retry(fewer) => savings = fewer,
             }
         };
+        if has_tried_lean_tree && !savings.has_lean_tree {
+            // The next edit would most likely need the whole tree too.
+            self.write_index(&by_path, "").map_err(self.trouble())?;
+        }
         if is_indexed {
             let name = program.file_name().unwrap_or_default().to_string_lossy();
             self.write_index(&by_code, &name).map_err(self.trouble())?;

@@ -13,8 +13,10 @@ use super::rustc_errors;
 
 /// rustc's codes for an `impl` that must stand in the crate of its type.
 const FOREIGN_IMPL: &[&str] = &["E0116", "E0117", "E0118", "E0119", "E0210", "E0390"];
-/// What a lean tree lacks, besides traits and methods of its own types.
-const OMITTED: &[&str] = &["visit", "Visitor"];
+/// The items that a lean tree lacks, has with fewer fields, or has in the place of others.
+const OMITTED: [&str; 4] = ["visit", "Visitor", "Arenas", "Only_Span"];
+/// What its symbols' types lack. They have `span` only through a trait, which a helper may hide.
+const OMITTED_OF_SYMBOLS: [&str; 2] = ["Debug", "span"];
 
 /// Why a program may have failed to compile.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,11 +42,8 @@ pub(super) fn cause(output: &Output, files: &ProgramFiles, savings: Savings) -> 
     if savings.has_syntax_apart && errors.iter().any(is_foreign_impl) {
         return Cause::SyntaxApart;
     }
-    if savings.has_lean_tree {
-        let names = names_of_the_tree(files);
-        if errors.iter().any(|error| mentions(error, &names)) {
-            return Cause::LeanTree;
-        }
+    if savings.has_lean_tree && misses_part_of_the_tree(&errors, files) {
+        return Cause::LeanTree;
     }
     let is_placed = errors.iter().any(|error| rustc_errors::is_placed(error, &files.translator));
     if is_placed || savings == Savings::default() { Cause::Specification } else { Cause::Unknown }
@@ -54,13 +53,22 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|it: char| !it.is_alphanumeric() && it != '_')
 }
 
-fn names_of_the_tree(files: &ProgramFiles) -> HashSet<&str> {
+/// Whether one of `errors` may be about something that a lean tree lacks.
+fn misses_part_of_the_tree(errors: &[Value], files: &ProgramFiles) -> bool {
+    // A symbol's type lacks little, but that of a production, in its module, lacks everything.
+    let (mut symbols, mut bare) = (HashSet::new(), HashSet::from(OMITTED));
     let trees = files.translator.iter().chain(&files.syntax).filter(|it| it.name == "tree.rs");
-    let lines = trees.flat_map(|file| file.text.lines()).map(str::trim_start);
-    let declared = lines.filter_map(|line| {
-        words(line.strip_prefix("pub struct ").or_else(|| line.strip_prefix("pub enum "))?).next()
-    });
-    declared.chain(OMITTED.iter().copied()).collect()
+    for line in trees.flat_map(|file| file.text.lines()) {
+        let mut words = words(line.trim_start());
+        if let [Some("pub"), Some("struct" | "enum"), Some(name)] = [(); 3].map(|()| words.next()) {
+            let names = if line.starts_with(' ') { &mut bare } else { &mut symbols };
+            names.insert(name);
+        }
+    }
+    let omitted_of_symbols = HashSet::from(OMITTED_OF_SYMBOLS);
+    errors.iter().any(|error| {
+        mentions(error, &bare) || mentions(error, &symbols) && mentions(error, &omitted_of_symbols)
+    })
 }
 
 /// Whether rustc's own words in `message`, its labels or its notes have one of `names`.
