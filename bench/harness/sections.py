@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from . import editor, inputs
+from . import cold, editor, inputs
 from .process import Clock, Command, Cost, Failure, Piped, compare, measure, output, progress
 from .workshop import BLOCKS, ML, OBERON0, PROTOBUF, SHARED, Workshop
 
@@ -79,11 +79,16 @@ def blocks(shop: Workshop) -> str:
     commands = {name: [program, shop.blocks_input] for name, program in programs.items()}
     answer = agreed_answer(list(commands.values()))
     piped = Piped([shop.translator(BLOCKS)], shop.blocks_input)
-    jobs: dict[str, Command | Piped] = {**commands, "`blocks.pleach` again, on standard input": piped}
+    pipeline: Command = ["/bin/sh", "-c", 'cat "$0" | "$1"', shop.blocks_input, shop.translator(BLOCKS)]
+    jobs: dict[str, Command | Piped] = {
+        **commands,
+        "`blocks.pleach` again, with the file as standard input": piped,
+        "… and through a pipe from `cat`": pipeline,
+    }
     progress("timing Blocks")
-    rows = against_first(jobs, compare(list(jobs.values()), shop.runs))
+    rows = cold.warm_and_cold(jobs, [shop.blocks_input], shop.runs)
     note = f"{megabytes(shop.blocks_input)} of input, for which each prints `{answer}`."
-    return table("Blocks", note, ["program", "time", "ratio", "peak memory", "ratio"], rows)
+    return table("Blocks", note, cold.HEAD, rows)
 
 
 def scaling(shop: Workshop) -> str:

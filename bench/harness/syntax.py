@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from . import cold
-from .process import Clock, Command, Cost, compare, measure, progress
+from .process import Clock, Command, Cost, Failure, compare, measure, output, progress
 from .sections import agreed_answer, megabytes, milliseconds, table
 from .workshop import BENCH, ROOT, Workshop
 
@@ -74,12 +74,32 @@ def postgres(shop: Workshop) -> str:
     return f"{table(title, note, cold.HEAD, rows)}\n\n{ten_times(shop, program, text)}"
 
 
+def write_list(listing: Path, files: Sequence[Path]) -> None:
+    listing.write_text("".join(f"{path}\n" for path in files))
+
+
+def accepted_by(peer: Path, files: list[Path], listing: Path) -> list[Path]:
+    """Those of `files` that `peer` parses. It stops at the first that it refuses, and names it."""
+    write_list(listing, files)
+    try:
+        output([peer, listing])
+    except Failure as failure:
+        for place, path in enumerate(files):
+            if f"{path}: " in str(failure):
+                return files[:place] + accepted_by(peer, files[place + 1 :], listing)
+        raise
+    return files
+
+
 def python(shop: Workshop) -> str:
     progress("building the parsers of Python")
     peers = shop.cargo(BENCH / "peers" / "python" / "Cargo.toml", "--locked", "--examples") / "examples"
     program = shop.translator(PYTHON)
     listing = shop.written("python.txt", ["python3", "-c", LIBRARY, os.environ.get("PYTHON_LIBRARY", "")])
-    files = [Path(line) for line in listing.read_text().splitlines()]
+    files = valid = [Path(line) for line in listing.read_text().splitlines()]
+    for peer in ("ruff_peer", "rustpython_peer"):
+        files = accepted_by(peers / peer, files, listing)
+    write_list(listing, files)
     jobs: dict[str, Command] = {
         "`ruff_python_parser`, written by hand": [peers / "ruff_peer", listing],
         "`rustpython-parser`, with LALRPOP": [peers / "rustpython_peer", listing],
@@ -90,7 +110,10 @@ def python(shop: Workshop) -> str:
     agreed_answer(list(jobs.values()))
     rows = cold.warm_and_cold(jobs, files, min(shop.runs, 7))
     size = sum(path.stat().st_size for path in files) / 1e6
-    note = f"The {len(files):,} files of the standard library, {size:.0f} MB. Each is read and parsed, and its tree is freed."
+    note = (
+        f"The {len(files):,} of the standard library's {len(valid):,} valid files that both peers accept, {size:.0f} MB.\n"
+        "Each is read and parsed, and its tree is freed."
+    )
     sample = concatenated(shop.folder / "python-sample.py", files[::3])
     return f"{table('Python', note, cold.HEAD, rows)}\n\n{ten_times(shop, program, sample)}"
 
