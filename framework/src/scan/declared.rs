@@ -13,6 +13,9 @@ pub struct DeclaredNames<'t> {
     kinds: FxHashMap<&'t str, Terminal>,
     /// Each declaration that changed a kind, in the order of their places.
     changes: Vec<Change<'t>>,
+    /// For the first byte of each name that ever had a kind, a bit for its length. Most other
+    /// names fail this test, and so need no hashing.
+    lengths: Vec<u64>,
 }
 
 #[derive(Debug)]
@@ -42,14 +45,25 @@ impl<'t> DeclaredNames<'t> {
     /// The name `token`, with the kind that it is declared to have.
     #[inline]
     pub fn classify(&self, token: Lexeme, stream: &Stream<'t>) -> Lexeme {
-        let declared = self.kinds.get(stream.text(token));
-        declared.map_or(token, |&kind| Lexeme::new(kind, token.span))
+        let name = stream.text(token);
+        let (index, bit) = outline(name);
+        if self.lengths.get(index).is_none_or(|lengths| lengths & bit == 0) {
+            return token;
+        }
+        self.kinds.get(name).map_or(token, |&kind| Lexeme::new(kind, token.span))
     }
 
     fn set(&mut self, name: &'t str, kind: Option<Terminal>) -> Option<Terminal> {
-        match kind {
-            Some(kind) => self.kinds.insert(name, kind),
-            None => self.kinds.remove(name),
-        }
+        let Some(kind) = kind else { return self.kinds.remove(name) };
+        let (index, bit) = outline(name);
+        self.lengths.resize(256, 0);
+        self.lengths[index] |= bit;
+        self.kinds.insert(name, kind)
     }
+}
+
+/// The first byte of `name`, and the bit for its length.
+#[inline]
+fn outline(name: &str) -> (usize, u64) {
+    (name.bytes().next().unwrap_or(0).into(), 1 << (name.len() % 64))
 }
