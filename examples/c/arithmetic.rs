@@ -2,7 +2,7 @@
 
 type Pair<'t> = [Value<'t>; 2];
 
-/// Keeps `RAX` while other code runs, and the stack aligned for a call in that.
+/// Keeps %rax while other code runs, and the stack aligned for a call in that.
 const PUSH: &str = "push %rax; push %rax";
 const POP: &str = "pop %rax; pop %rax";
 const PUSH_X87: &str = "sub $16,%rsp; fstpt (%rsp)";
@@ -74,7 +74,7 @@ fn arithmetic<'t>(cx: Cx<'t>, op: &str, ty: Type<'t>, [left, right]: Pair<'t>) -
     let (size, is_signed) = (size_of(ty), is_signed(ty));
     let narrow = |it: i128| if size == 4 { Some(it as i32) } else { (it as i64).try_into().ok() };
     let small = right.constant().and_then(narrow);
-    let (first, second) = (RAX.sized(size), RCX.sized(size));
+    let (first, second) = (Rax.sized(size), Rcx.sized(size));
     let (code, operand) = match (op, small) {
         ("*" | "/", Some(1)) => return if left.ty == ty { left } else { left.read_as(cx, ty) },
         ("+" | "-", Some(number)) if size == 8 => {
@@ -112,10 +112,10 @@ fn arithmetic<'t>(cx: Cx<'t>, op: &str, ty: Type<'t>, [left, right]: Pair<'t>) -
     Value::computed(ty, doc!("{code}\n{instruction} {operand},{first}{extend}"))
 }
 
-/// Puts `left` into `RAX` and `right` into `RCX`.
+/// Puts `left` into %rax and `right` into %rcx.
 fn both<'t>(cx: Cx<'t>, left: Value<'t>, right: Value<'t>) -> Doc<'t> {
     match (left.code.is_empty(), right.code.is_empty()) {
-        (_, true) => doc!("{left.load(cx)}\n{right.load_into(cx, RCX)}"),
+        (_, true) => doc!("{left.load(cx)}\n{right.load_into(cx, Rcx)}"),
         (true, _) => doc!("{right.load(cx)}\nmov %rax,%rcx\n{left.load(cx)}"),
         _ => doc!("{left.load(cx)}\n{PUSH}\n{right.load(cx)}\nmov %rax,%rcx; {POP}"),
     }

@@ -31,7 +31,7 @@ fn wide_type(cx: Cx<'_>) -> Type<'_> {
 fn call_builtin<'t>(cx: Cx<'t>, label: &str, args: &[Value<'t>]) -> Option<Value<'t>> {
     let name = label.strip_prefix("__builtin_").or((label == "alloca").then_some(label))?;
     let list = |pointer: Value<'t>| pointer.target(cx, va_list_type(cx));
-    let first = Value::object(va_list_type(cx), Address::at(RBP, -48));
+    let first = Value::object(va_list_type(cx), Address::at(Rbp, -48));
     Some(match (name, args) {
         ("va_start", &[to, ..]) => assign(cx, list(to), first).cast(cx, VOID),
         ("va_copy", &[to, from]) => assign(cx, list(to), list(from)).cast(cx, VOID),
@@ -68,7 +68,7 @@ fn next_argument<'t>(cx: Cx<'t>, list: Value<'t>, ty: Type<'t>, room: Address<'t
     });
     let storage = storage_of(ty).aligned(8).padded();
     let code = doc!("
-        {list.load_into(cx, RCX)}
+        {list.load_into(cx, Rcx)}
         {from_registers}
         .{in_memory}:
         mov 8(%rcx),%rax; add ${storage.align() - 1},%rax; and $-{storage.align()},%rax

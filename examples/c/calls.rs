@@ -8,8 +8,8 @@
 //! ```
 
 const VECTORS: [&str; 8] = ["%xmm0", "%xmm1", "%xmm2", "%xmm3", "%xmm4", "%xmm5", "%xmm6", "%xmm7"];
-const ARGUMENTS: &[Register] = &[RDI, RSI, RDX, RCX, R8, R9];
-const RESULTS: &[Register] = &[RAX, RDX];
+const ARGUMENTS: &[Register] = &[Rdi, Rsi, Rdx, Rcx, R8, R9];
+const RESULTS: &[Register] = &[Rax, Rdx];
 const EPILOGUE: &str = "mov -8(%rbp),%rbx; leave; ret";
 
 /// What eight bytes of a value hold.
@@ -134,12 +134,12 @@ fn call<'t>(cx: Cx<'t>, callee: Value<'t>, args: &[Value<'t>], room: Address<'t>
             Ok(registers) => {
                 let offset;
                 (offset, stack) = stack.then(Storage::new(16, 8));
-                late.push(move_words(cx, Address::at(RSP, offset as i64), registers, true));
+                late.push(move_words(cx, Address::at(Rsp, offset as i64), registers, true));
                 offset
             }
             Err(offset) => offset,
         };
-        let (ty, at) = (if is_integer(ty) { LONG } else { ty }, Address::at(RSP, offset as i64));
+        let (ty, at) = (if is_integer(ty) { LONG } else { ty }, Address::at(Rsp, offset as i64));
         early.push(Value::object(ty, at).store(cx, arg).effect(cx));
     }
     let (size, result) = (stack.aligned(16).padded().size(), function.result());
@@ -163,7 +163,7 @@ fn call<'t>(cx: Cx<'t>, callee: Value<'t>, args: &[Value<'t>], room: Address<'t>
         {target}
         {(size > 0).then(|| doc!(\"add ${size},%rsp\"))}
         {fetch}");
-    Value::new(result, code, Form::Sum(if is_record(result) { room } else { Address::at(RAX, 0) }))
+    Value::new(result, code, Form::Sum(if is_record(result) { room } else { Address::at(Rax, 0) }))
 }
 
 /// The start of a `function` whose parameters are these `objects`.
@@ -181,7 +181,7 @@ fn prologue<'t>(cx: Cx<'t>, function: Type<'t>, objects: &[Value<'t>], frame: St
                 early.push(parameter.store(cx, argument).code);
             }
             (Err(offset), _) => {
-                let argument = Value::object(ty, Address::at(RBP, 16).plus(offset));
+                let argument = Value::object(ty, Address::at(Rbp, 16).plus(offset));
                 late.push(parameter.store(cx, argument).effect(cx));
             }
         }
@@ -210,7 +210,7 @@ fn leave_with<'t>(cx: Cx<'t>, ty: Type<'t>, value: Value<'t>) -> Doc<'t> {
     let copy_to = |address| Value::object(ty, address).store(cx, value).code;
     let code = match (Passing::new(RESULTS, 0).next(ty), classify(ty)[0]) {
         (Ok(registers), _) if is_record(ty) => {
-            let below = Address::at(RSP, -16);
+            let below = Address::at(Rsp, -16);
             doc!("{copy_to(below)}\n{move_words(cx, below, registers, true)}")
         }
         (_, Class::X87) if is_record(ty) => doc!("{loaded()}\nfldt (%rax)"),

@@ -55,6 +55,8 @@ impl<'t> TokenSource<'t> for Feedback<'t> {
         self.last = if is_word { self.names.classify(next, stream) } else { next };
         match (self.last.terminal, self.attribute) {
             (UNSUPPORTED, _) if is_word => {
+                // What follows `__asm__` is no C, and is skipped as an attribute is.
+                self.attribute = stream.text(next).contains("asm").then_some((0, false));
                 return stream.error(next, format!("`{}` is not supported", stream.text(next)));
             }
             (token::ATTRIBUTE, None) => return self.attribute = Some((0, false)),
@@ -129,6 +131,6 @@ impl<'t> Feedback<'t> {
             }
             _ => is_kept = false,
         }
-        self.attribute = (after > 0).then_some((after, is_kept));
+        self.attribute = (after > 0 || terminal == token::VOLATILE).then_some((after, is_kept));
     }
 }

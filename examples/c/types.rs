@@ -85,7 +85,7 @@ fn qualify<'t>(cx: Cx<'t>, ty: Type<'t>, word: &'t str) -> Type<'t> {
 }
 
 fn qualify_all<'t>(cx: Cx<'t>, ty: Type<'t>, words: &[&'t str]) -> Type<'t> {
-    words.iter().fold(ty, |ty, word| qualify(cx, ty, word))
+    words.iter().filter(|word| !word.is_empty()).fold(ty, |ty, word| qualify(cx, ty, word))
 }
 
 /// What a value of `ty` points at. An array or a function counts as its address.

@@ -11,22 +11,21 @@
 //! In a register, an integer is extended to 64 bits, a `float` or a `double` is its bits, and an
 //! array, a record or a function is its address. A `long double` is on top of the x87's stack.
 
-/// The frame is at `RBX`, and `RSP` stays a multiple of 16. `R8` and `R9` keep operands.
+/// The frame is at %rbx, and %rsp stays a multiple of 16. %r8 and %r9 keep operands.
 #[derive(Clone, Copy, PartialEq)]
-struct Register(&'static [&'static str; 4]);
-
-const RAX: Register = Register(&["%al", "%ax", "%eax", "%rax"]);
-const RCX: Register = Register(&["%cl", "%cx", "%ecx", "%rcx"]);
-const RDX: Register = Register(&["%dl", "%dx", "%edx", "%rdx"]);
-const RSI: Register = Register(&["%sil", "%si", "%esi", "%rsi"]);
-const RDI: Register = Register(&["%dil", "%di", "%edi", "%rdi"]);
-const R8: Register = Register(&["%r8b", "%r8w", "%r8d", "%r8"]);
-const R9: Register = Register(&["%r9b", "%r9w", "%r9d", "%r9"]);
-const RBP: Register = Register(&["%bpl", "%bp", "%ebp", "%rbp"]);
-const RSP: Register = Register(&["%spl", "%sp", "%esp", "%rsp"]);
+enum Register { Rax, Rcx, Rdx, Rsi, Rdi, R8, R9, Rbp, Rsp }
+use Register::{R8, R9, Rax, Rbp, Rcx, Rdi, Rdx, Rsi, Rsp};
 
 impl Register {
-    fn sized(self, bytes: u64) -> &'static str { self.0[bytes.clamp(1, 8).ilog2() as usize] }
+    fn sized(self, bytes: u64) -> &'static str {
+        const NAMES: [[&str; 9]; 4] = [
+            ["%al", "%cl", "%dl", "%sil", "%dil", "%r8b", "%r9b", "%bpl", "%spl"],
+            ["%ax", "%cx", "%dx", "%si", "%di", "%r8w", "%r9w", "%bp", "%sp"],
+            ["%eax", "%ecx", "%edx", "%esi", "%edi", "%r8d", "%r9d", "%ebp", "%esp"],
+            ["%rax", "%rcx", "%rdx", "%rsi", "%rdi", "%r8", "%r9", "%rbp", "%rsp"],
+        ];
+        NAMES[bytes.clamp(1, 8).ilog2() as usize][self as usize]
+    }
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -104,13 +103,13 @@ enum Form<'t> {
 struct Value<'t> { ty: Type<'t>, code: Doc<'t>, form: Form<'t> }
 
 impl<'t> Value<'t> {
-    const UNKNOWN: Self = Value::object(Type::UNKNOWN, Address::at(RAX, 0));
+    const UNKNOWN: Self = Value::object(Type::UNKNOWN, Address::at(Rax, 0));
 
     const fn new(ty: Type<'t>, code: Doc<'t>, form: Form<'t>) -> Self { Value { ty, code, form } }
     const fn object(ty: Type<'t>, at: Address<'t>) -> Self {
         Value::new(ty, Doc::EMPTY, Form::Object(at, None))
     }
-    fn computed(ty: Type<'t>, code: Doc<'t>) -> Self { Value::held(ty, code, RAX) }
+    fn computed(ty: Type<'t>, code: Doc<'t>) -> Self { Value::held(ty, code, Rax) }
     fn held(ty: Type<'t>, code: Doc<'t>, register: Register) -> Self {
         Value::new(ty, code, Form::Sum(Address::at(register, 0)))
     }
@@ -172,7 +171,7 @@ impl<'t> Value<'t> {
         Value { code, ..self }
     }
 
-    fn load(self, cx: Cx<'t>) -> Doc<'t> { self.load_into(cx, RAX) }
+    fn load(self, cx: Cx<'t>) -> Doc<'t> { self.load_into(cx, Rax) }
     fn load_as(self, cx: Cx<'t>, ty: Type<'t>) -> Doc<'t> { self.converted(cx, ty).load(cx) }
 
     /// If it has no code, `to` is the only register that changes.
@@ -222,7 +221,7 @@ impl<'t> Value<'t> {
             Form::Object(Address { base: Base::Frame, offset }, None) if size_of(self.ty) == 8 => {
                 (self.code, Address { base: Base::Pointer(offset as u64), offset: 0 })
             }
-            _ => (self.load(cx), Address::at(RAX, 0)),
+            _ => (self.load(cx), Address::at(Rax, 0)),
         }
     }
 
@@ -288,13 +287,13 @@ impl<'t> Value<'t> {
     fn store(self, cx: Cx<'t>, value: Self) -> Self {
         let Form::Object(address, bits) = self.form else { return Value::UNKNOWN };
         let (code, size) = (value.load_as(cx, self.ty), size_of(self.ty));
-        let (before, at) = address.reach(cx, RCX);
+        let (before, at) = address.reach(cx, Rcx);
         Value::computed(self.operand_type(), match bits {
             _ if !is_scalar(self.ty) => {
                 doc!("{code}\n{before}\nlea {at},%rdi; mov %rax,%rsi; mov ${size},%rcx; rep movsb")
             }
             _ if self.ty == LDOUBLE => doc!("{code}\n{before}\nfld %st; fstpt {at}"),
-            None => doc!("{code}\n{before}\nmov {RAX.sized(size)},{at}"),
+            None => doc!("{code}\n{before}\nmov {Rax.sized(size)},{at}"),
             Some((first, width)) => {
                 let size = bytes_around((first, width));
                 let mask = u64::MAX >> (64 - width) << first;
@@ -302,8 +301,8 @@ impl<'t> Value<'t> {
                     {code}
                     {before}
                     mov %rax,%rdx; shl ${first},%rdx; mov ${mask as i64},%rsi; and %rsi,%rdx
-                    not %rsi; and {RSI.sized(size)},{at}; or {RDX.sized(size)},{at}
-                    {extract(cx, self.ty, (0, width), RAX)}")
+                    not %rsi; and {Rsi.sized(size)},{at}; or {Rdx.sized(size)},{at}
+                    {extract(cx, self.ty, (0, width), Rax)}")
             }
         })
     }
@@ -321,7 +320,7 @@ fn extract<'t>(cx: Cx<'t>, ty: Type, (first, width): (u8, u8), to: Register) -> 
     doc!("shl ${64_u8.saturating_sub(first + width)},{to}; {shift} ${64 - width},{to}")
 }
 
-/// What extends the low bytes of `RAX`, which are a `ty`.
+/// What extends the low bytes of %rax, which are a `ty`.
 fn extension(ty: Type) -> &'static str {
     match (size_of(ty), is_signed(ty)) {
         (1, true) => "movsbq %al,%rax",

@@ -142,6 +142,13 @@ fn wrong_programs_get_their_message() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+
+    // Each of these is one fault, whatever follows it.
+    let rest = "int g(T x) { T y = x; return y; } typedef T V; V v;";
+    for fault in ["int f(void)", "void f(void) { __asm__ volatile(\"\" : : \"r\"(1)); }", "U u;"] {
+        let output = compile(format!("typedef int T; {fault}\n{rest}"));
+        assert_eq!(output.stderr.matches("-->").count(), 1, "{}", output.stderr);
+    }
 }
 
 #[test]
