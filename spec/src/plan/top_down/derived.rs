@@ -82,8 +82,9 @@ fn compile_bnf(
     groups: &[Group],
     optional_rounds: &FxHashMap<Span, u32>,
 ) -> Parser {
-    let mut parser = Parser::default();
-    parser.terminals = bnf.terminals.iter().map(|it| (it.name.clone(), it.value.clone())).collect();
+    let names_and_values =
+        bnf.terminals.iter().map(|it| (it.name.clone(), it.value.clone())).collect();
+    let mut parser = Parser { terminals: names_and_values, ..Parser::default() };
     let terminals = compile_terminals(compiler, bnf, stand_ins, words);
 
     let table = &mut compiler.table;

@@ -228,7 +228,7 @@ impl<'f> Translation<'f> {
 
     /// Translates the rest. `tree` is that of the grammar, if it is needed and could be made.
     pub(crate) fn finish(self, reader: &mut Reader, tree: Option<&TreeGrammar>) {
-        let Translation { files, start, rules, mut host, processors, support } = self;
+        let Translation { files, start, rules, host, processors, support } = self;
         if let Some(mut support) = support {
             if let Some(tree) = tree {
                 lido::translate(reader, files, tree, &rules, &host, &processors, &mut support);
@@ -236,7 +236,7 @@ impl<'f> Translation<'f> {
             if host.captures_prints {
                 reader.spec.helpers.insert(0, Code::new(rust::PRINT_MACROS, start));
             }
-            reader.spec.helpers.push(support.finish(&mut host));
+            reader.spec.helpers.push(support.finish(&host));
             reader.spec.attribution.output_despite_errors |= files.is_whole;
         }
         if let Some(error) = host.unwritten.report(&host) {
