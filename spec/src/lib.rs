@@ -8,7 +8,7 @@
 //! | [`lower`] | plain productions from the extended grammar |
 //! | [`map`] | the [`tree`] grammar, and a [`bnf`] grammar that builds it |
 //! | [`attribute`] | plain dependencies between attributes |
-//! | [`plan`] | the scanner automaton, the parse tables and the visit sequences |
+//! | [`plan`](mod@plan) | the scanner automaton, the parse tables and the visit sequences |
 //!
 //! [`Language::read`] and [`Language::plan`] run them all. [`interpret`] runs a plan's parser without generating code.
 //!

@@ -1,8 +1,8 @@
 //! The extended grammar to plain productions.
 //!
-//! Lowering has two halves, with mapping between them. [`resolve`] looks up every name and turns
-//! each alternative into a [`Form`], whose slots are the fields that a node of it could have.
-//! [`expand`] multiplies the forms out, once mapping has said where each slot's value goes.
+//! Lowering has two halves, with mapping between them. `resolve` looks up every name and turns
+//! each alternative into a `Form`, whose slots are the fields that a node of it could have.
+//! `expand` multiplies the forms out, once mapping has said where each slot's value goes.
 //!
 //! `Call : Name '(' Arg*[','] ')'` is one form with the slots `Name` and `Arg*`. It expands to
 //!
