@@ -80,7 +80,10 @@ fn check_tree_as_library(workspace: &Workspace) {
     for file in ["Cargo.toml", "build.rs", "formulas.pleach", "src/main.rs"] {
         let text = std::fs::read_to_string(root().join("examples/simplify").join(file)).unwrap();
         let text = text.replace("../../", "../x/vendor/pleach/").replace("[workspace]", "");
-        let text = text.replace(r#"["serde"] }"#, "[\"serde\", \"miette\"] }\nmiette = \"7\"");
+        let text = text.replace(
+            r#"["serde"] }"#,
+            "[\"serde\", \"miette\"] }\nmiette = { version = \"7\", default-features = false }",
+        );
         workspace.write(&format!("crates/simplify/{file}"), text);
     }
     let run =
