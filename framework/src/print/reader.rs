@@ -12,6 +12,7 @@ pub(super) const ANYTHING: u32 = u32::MAX;
 /// The automata of one language. A PEG has none, so to it everything seems possible.
 pub struct Reader<'a>(Kind<'a>);
 
+#[allow(clippy::large_enum_variant, reason = "a language has one")]
 enum Kind<'a> {
     BottomUp { table: Table<'a>, scanner: Probe<'a> },
     TopDown { expressions: &'a [Expr] },
