@@ -15,12 +15,13 @@ SPEC = ROOT / "examples" / "c" / "c.pleach"
 
 def c(shop: Workshop) -> str:
     title, folder = "C", os.environ.get("SQLITE")
-    if not folder or not shutil.which("tcc"):
+    tcc = shutil.which("tcc")
+    if not folder or not tcc:
         return f"### {title}\n\nNot measured: it needs tcc, and in SQLITE a folder with `sqlite3.c`."
     text = shop.folder / "sqlite3.i"
     output(["gcc", "-E", "-U__GNUC__", Path(folder, "sqlite3.c"), "-o", text])
     jobs: dict[str, Command] = {
-        "`tcc -c`, to an object file": ["tcc", "-c", text, "-o", shop.folder / "sqlite3.o"],
+        "`tcc -c`, to an object file": [tcc, "-c", text, "-o", shop.folder / "sqlite3.o"],
         "Pleach, to assembly": [shop.translator(SPEC), text],
     }
     progress("timing the compilers of C")
