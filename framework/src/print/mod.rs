@@ -91,7 +91,8 @@ impl<'a> Printer<'a> {
         parse: Option<Parse<'_>>,
     ) -> Result<String, PrintError> {
         if let Some((span, value)) = tree.unspelled() {
-            let message = format!("the value {value} cannot be printed as a token");
+            let help = "if one has this value, offer its text with `print_with`";
+            let message = format!("the value {value} cannot be printed as a token; {help}");
             return Err(PrintError { span, message });
         }
         let mut brackets = Brackets::default();
