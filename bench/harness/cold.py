@@ -1,6 +1,7 @@
 """A single run as a user's first one is: after a pause, and with its files on the disk alone."""
 
 import os
+import shutil
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -23,7 +24,7 @@ def evict(path: Path) -> None:
 def cold(job: Command | Piped, inputs: Sequence[Path]) -> Cost:
     """One run of `job`, which reads `inputs`."""
     command = job.command if isinstance(job, Piped) else job
-    for path in [Path(command[0]), *inputs]:
+    for path in [Path(shutil.which(command[0]) or command[0]), *inputs]:
         evict(path)
     time.sleep(PAUSE_SECONDS)
     return measure(job)
