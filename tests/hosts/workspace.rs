@@ -194,14 +194,20 @@ fn reach_of_edits() {
         assert_eq!(chain.file(top).output(), format!("100.m: one = {value}: int\n").as_bytes());
     }
 
-    let mut live_after_edits = |edits: std::ops::Range<usize>| {
+    // A worker thread may free its own few bytes after `update` has returned, so the least counts.
+    let mut least_live = |edits: std::ops::Range<usize>| {
+        let mut least = usize::MAX;
         for edit in edits {
             workspace.set_text("low.m", format!("import \"{edit}.m\"; record R{edit} {{ }} const a = {edit};"));
             workspace.update();
+            least = least.min(LIVE_BYTES.load(Relaxed));
         }
-        LIVE_BYTES.load(Relaxed)
+        least
     };
-    assert_eq!(live_after_edits(200..220), live_after_edits(220..400));
+    least_live(200..220);
+    let early = least_live(220..240);
+    least_live(240..380);
+    assert_eq!(least_live(380..400), early);
 }
 
 /// The allocations that a program of `count` files takes. `text` gives that of each.
