@@ -8,21 +8,18 @@ from pathlib import Path
 from . import cold
 from .process import Command, output, progress
 from .sections import megabytes, table
-from .workshop import ROOT, Workshop
-
-SPEC = ROOT / "examples" / "c" / "c.pleach"
+from .workshop import C, Workshop
 
 
 def c(shop: Workshop) -> str:
     title, folder = "C", os.environ.get("SQLITE")
-    tcc = shutil.which("tcc")
-    if not folder or not tcc:
+    if not folder or not shutil.which("tcc"):
         return f"### {title}\n\nNot measured: it needs tcc, and in SQLITE a folder with `sqlite3.c`."
     text = shop.folder / "sqlite3.i"
     output(["gcc", "-E", "-U__GNUC__", Path(folder, "sqlite3.c"), "-o", text])
     jobs: dict[str, Command] = {
-        "`tcc -c`, to an object file": [tcc, "-c", text, "-o", shop.folder / "sqlite3.o"],
-        "Pleach, to assembly": [shop.translator(SPEC), text],
+        "`tcc -c`, to an object file": ["tcc", "-c", text, "-o", shop.folder / "sqlite3.o"],
+        "Pleach, to assembly": [shop.translator(C), text],
     }
     progress("timing the compilers of C")
     rows = cold.warm_and_cold(jobs, [text], shop.runs)

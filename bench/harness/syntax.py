@@ -12,10 +12,9 @@ from pathlib import Path
 from . import cold
 from .process import Clock, Command, Cost, Failure, compare, measure, output, progress
 from .sections import agreed_answer, megabytes, milliseconds, table
-from .workshop import BENCH, ROOT, Workshop
+from .workshop import BENCH, C, ROOT, Workshop
 
 PYTHON = ROOT / "examples" / "python" / "python.pleach"
-C = ROOT / "examples" / "c" / "c.pleach"
 NO_POSTGRES = "Not measured: POSTGRES must name the folder that `../shared/bench/postgres/make` has filled."
 EDITS = 3
 

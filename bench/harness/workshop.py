@@ -14,6 +14,7 @@ BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent
 SHARED = ROOT.parent / "shared" / "bench" / "blocks"
 BLOCKS = ROOT / "examples" / "blocks" / "blocks.pleach"
+C = ROOT / "examples" / "c" / "c.pleach"
 ML = ROOT / "examples" / "ml" / "ml.pleach"
 OBERON0 = ROOT / "examples" / "oberon0" / "oberon0.pleach"
 PROTOBUF = ROOT / "examples" / "protobuf" / "protobuf.pleach"
