@@ -243,16 +243,16 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
 
     fn arenas(&mut self) {
         let layout = self.layout;
-        // The pool holds what has nothing to drop. Host code may still name an arena for it.
-        let (mut typed, mut pools) = (Vec::new(), Vec::new());
+        // The pool holds what has nothing to drop. Host code may still name an arena for that, so
+        // only a lean tree leaves those out.
+        let mut typed = Vec::new();
         self.out.blank().line("/// Owns the nodes and lists of trees.");
         self.out.open("pub struct Arenas<'t> {");
         self.out.line("/// Holds the nodes and lists that have nothing to drop.");
         self.out.line("pub pool: pf::memory::Pool,");
         for id in layout.tree.productions.indices() {
             let Some(name) = layout.arena(id) else { continue };
-            if layout.is_copy(id) {
-                pools.push(name);
+            if layout.is_lean && layout.is_copy(id) {
                 continue;
             }
             let (path, lifetime) = (layout.struct_path(id), layout.production_lifetime(id));
@@ -261,8 +261,7 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
             typed.push(name);
         }
         for (name, production, field) in layout.list_arenas() {
-            if layout.holds_copies(*production, *field) {
-                pools.push(name.clone());
+            if layout.is_lean && layout.holds_copies(*production, *field) {
                 continue;
             }
             self.out.line("/// Holds the elements of lists.");
@@ -270,12 +269,6 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
             self.element_type(*production, *field);
             self.out.line(">,");
             typed.push(name.clone());
-        }
-        if layout.is_lean {
-            pools.clear();
-        }
-        for name in &pools {
-            self.out.line(format!("#[doc(hidden)] pub {name}: pf::memory::Pool,"));
         }
         self.out.line("/// Holds the root of each tree.").line("pub roots: pf::Bump,");
         self.out.line("lifetime: ::core::marker::PhantomData<&'t ()>,").close("}");
@@ -285,9 +278,6 @@ impl<'t> ::core::ops::Deref for {name}<'t> {{
             self.out.line(format!("{name}: pf::memory::Nodes::default(),"));
         }
         self.out.line("roots: pf::Bump::new(),").line("pool: pf::memory::Pool::EMPTY,");
-        for name in pools {
-            self.out.line(format!("{name}: pf::memory::Pool::EMPTY,"));
-        }
         self.out.line("lifetime: ::core::marker::PhantomData,").close("}").close("}").close("}");
     }
 
