@@ -48,6 +48,7 @@ fn random_programs_have_the_types_and_values_that_ocaml_gives_them() {
         workspace.write("main.rs", main).compile_host(spec.to_str().unwrap(), "main.rs", &[]);
     assert_eq!((built.status, &*built.stderr), (0, ""));
     check_large_programs(&workspace);
+    check_recursive_values(&workspace);
     if workspace.sh("ocamlc -version && ocaml -version", "").status != 0 {
         return eprintln!("skipped: there is no `ocamlc` on the path");
     }
@@ -102,6 +103,28 @@ fn random_programs_have_the_types_and_values_that_ocaml_gives_them() {
     println!("{renamed} with another of a variable's names");
     assert!(renamed < 9);
     assert!(accepted > 200 && refused > 200 && warned > 40 && weak > 0 && ran > 30);
+}
+
+/// What `let rec x = …` may do with `x`, which random programs seldom try. The verdicts are OCaml's.
+fn check_recursive_values(workspace: &Workspace) {
+    for (value, is_sound) in [
+        ("1 :: x", true),
+        ("(match x with y -> 1) :: []", true),
+        ("(match x with [] -> 1 | _ -> 2) :: []", false),
+        ("(match x with y -> (match y with [] -> 1 | _ -> 2)) :: []", false),
+        ("let y = 1 :: x in y", true),
+        ("let y = x in y", false),
+        ("let f = fun _ -> x in 1 :: []", true),
+        ("let f = fun _ -> x in 1 :: f ()", false),
+        ("let rec a = 1 :: b and b = 2 :: x in (match a with [] -> 1 | _ -> 2) :: []", false),
+        ("(if true then x else []); 1 :: x", true),
+        ("let () = () in 1 :: x", false),
+    ] {
+        workspace.write("p.ml", format!("let rec x = {value}"));
+        let output = workspace.run(workspace.command("./host").args(["--run", "p.ml"]), "");
+        assert_eq!(output.stdout.starts_with("val x : int list"), is_sound, "{value}");
+        assert_eq!(output.stderr.contains("`x` is needed before"), !is_sound, "{value}");
+    }
 }
 
 /// Deep and long programs end with their result, and the interpreter reads as it writes.
