@@ -49,6 +49,10 @@ fn random_programs_have_the_types_and_values_that_ocaml_gives_them() {
     assert_eq!((built.status, &*built.stderr), (0, ""));
     check_large_programs(&workspace);
     check_recursive_values(&workspace);
+    // The subject of a `match` is its own generalisation, and is restricted as a binding is.
+    workspace.write("p.ml", "let f = match (fun x -> x) (fun _ -> 7) with g -> (g, g)");
+    let weak = workspace.run(workspace.command("./host").arg("p.ml"), "").stdout;
+    assert_eq!(weak, "val f : ('_weak1 -> int) * ('_weak1 -> int)\n");
     if workspace.sh("ocamlc -version && ocaml -version", "").status != 0 {
         return eprintln!("skipped: there is no `ocamlc` on the path");
     }
