@@ -21,31 +21,36 @@ fn classify(ty: Type) -> [Class; 2] {
         let class = if format_of(ty).is_some() { Class::Vector } else { Class::Integer };
         return if ty == LDOUBLE { [Class::X87; 2] } else { [class, Class::Nothing] };
     }
-    let (mut classes, mut pending) = ([Class::Nothing; 2], vec![Part::from(ty)]);
-    let mut seen = HashSet::new();
-    while let Some(part) = pending.pop() {
-        let (ty, start) = (part.ty, part.offset());
-        let widen = |(first, width): (u8, u8)| (first.into(), width.into());
-        let (first, width) = part.bits().map_or((0, 8 * size_of(ty)), widen);
-        if size_of(ty) > 16 || part.bits().is_none() && is_scalar(ty) && start % size_of(ty) != 0 {
-            return [Class::Memory; 2];
-        } else if is_scalar(ty) {
-            let own = classify(ty)[0];
-            let words = (8 * start + first) / 64..(8 * start + first + width).div_ceil(64);
-            for class in classes.iter_mut().take(words.end as usize).skip(words.start as usize) {
-                *class = match (*class, own) {
-                    (Class::Memory, _) => Class::Memory,
-                    (Class::Integer, _) | (_, Class::Integer) => Class::Integer,
-                    (old, _) if old == Class::Nothing || old == own => own,
-                    _ => Class::Memory,
-                };
-            }
-        } else if size_of(ty) > 0 && seen.insert((ty.serial(), start)) {
-            pending.extend((0..subobject_count(ty)).map(|index| subobject(part, index)));
-        }
+    classify_part(ty.into(), &mut HashMap::new())
+}
+
+/// What `part` gives to the words of its record. If it would go to memory alone, so does that.
+fn classify_part(part: Part, known: &mut HashMap<(Option<usize>, u64), [Class; 2]>) -> [Class; 2] {
+    let (ty, start) = (part.ty, part.offset());
+    let widen = |(first, width): (u8, u8)| (first.into(), width.into());
+    let (first, width) = part.bits().map_or((0, 8 * size_of(ty)), widen);
+    let words = (8 * start + first) / 64..(8 * start + first + width).div_ceil(64);
+    if size_of(ty) > 16 || part.bits().is_none() && is_scalar(ty) && start % size_of(ty) != 0 {
+        return [Class::Memory; 2];
+    } else if is_scalar(ty) || size_of(ty) == 0 {
+        let own = Some(ty).filter(|&ty| is_scalar(ty)).map(|ty| classify(ty)[0]);
+        return [0, 1].map(|word| own.filter(|_| words.contains(&word)).unwrap_or(Class::Nothing));
+    } else if let Some(&classes) = known.get(&(ty.serial(), start)) {
+        return classes;
     }
+    let classes = (0..subobject_count(ty)).fold([Class::Nothing; 2], |before, index| {
+        let own = pf::stack::deeper(|| classify_part(subobject(part, index), known));
+        [0, 1].map(|word| match (before[word], own[word]) {
+            (Class::Nothing, only) | (only, Class::Nothing) => only,
+            (Class::Memory, _) | (_, Class::Memory) => Class::Memory,
+            (Class::Integer, _) | (_, Class::Integer) => Class::Integer,
+            (old, new) => if old == new { old } else { Class::Memory },
+        })
+    });
     let is_torn = (classes[0] == Class::X87) != (classes[1] == Class::X87);
-    if is_torn || classes.contains(&Class::Memory) { [Class::Memory; 2] } else { classes }
+    let is_in_memory = is_torn || classes.contains(&Class::Memory);
+    let classes = if is_in_memory { [Class::Memory; 2] } else { classes };
+    *known.entry((ty.serial(), start)).or_insert(classes)
 }
 
 /// What the values so far have taken.

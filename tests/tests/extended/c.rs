@@ -103,6 +103,18 @@ fn random_calls_pass_their_values_to_and_from_the_code_of_gcc() {
 }
 
 #[test]
+fn a_record_is_passed_in_memory_if_one_of_its_members_would_be() {
+    let Some(workspace) = workspace_with_gcc() else { return };
+    let header = "union torn { long a; long double b; }; union whole { union torn t; long c[2]; };
+        long f(union whole w, long n)";
+    workspace.write("f.c", format!("{header} {{ return w.c[1] - n; }}"));
+    let main = "int main(void) { union whole w; w.c[0] = 1, w.c[1] = 9; return f(w, 2); }";
+    workspace.write("main.c", format!("{header}; {main}"));
+    let script = "gcc -w -Wno-psabi -c f.c; \"$CC\" main.c f.o; ./a.out || echo $?";
+    assert_eq!(succeed(&workspace, script), "7\n");
+}
+
+#[test]
 fn the_driver_serves_make_and_builds_shared_libraries() {
     let Some(workspace) = workspace_with_gcc() else { return };
     let library = "#include \"a.h\"\nint count = START;\nint next(void) { return ++count; }\n";
