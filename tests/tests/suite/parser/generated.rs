@@ -65,7 +65,7 @@ fn check_random_grammars(is_glr: bool) {
     let mut rng = Rng::with_seed(seeds::one(13));
     let mut text = String::from(if is_glr { "parser glr;\n" } else { "" });
     text.push_str("start All;\noutput_despite_errors;\n");
-    let mut inputs = Vec::new();
+    let (mut inputs, mut grammars) = (Vec::new(), Vec::new());
     for selector in SELECTORS.chars() {
         let grammar = std::iter::repeat_with(|| Grammar::random(&mut rng))
             .find(|it| it.productions.len() > 3 && Language::new(&it.text()).is_err() == is_glr)
@@ -74,8 +74,17 @@ fn check_random_grammars(is_glr: bool) {
         writeln!(text, "rule Select{selector} {{ print!(\"{{inner.shown}}\"); }}").unwrap();
         text.push_str(&rules(&grammar, selector));
         inputs.extend(grammar.inputs(&mut rng).iter().map(|input| format!("{selector}{input}")));
+        grammars.push((selector, grammar));
     }
     let language = Language::new(&text).unwrap();
+    // Most sentences of a grammar with conflicts are ambiguous, so it may take more to find sound ones.
+    let is_sound = |input: &&String| language.parse(input).diagnostics.is_empty();
+    for (selector, grammar) in grammars.iter().cycle().take(10 * grammars.len()) {
+        if inputs.iter().filter(is_sound).count() >= 20 {
+            break;
+        }
+        inputs.extend(grammar.inputs(&mut rng).iter().map(|input| format!("{selector}{input}")));
+    }
     let workspace = Workspace::new();
     workspace.write("all.pleach", &text).write("main.rs", HOST);
     let output = workspace.host("all.pleach", "main.rs", &[], inputs.join("\n"));
