@@ -1,31 +1,51 @@
-//! Small blocks that a thread has freed, kept by size for it to use again.
+//! Small blocks, cut from large pieces and kept by size once they are freed.
 //!
-//! Computations make many short-lived strings and vectors. The system's allocator keeps only seven
-//! of a size at hand, so all that a finished file frees goes the slow way. Here each block still
-//! comes from the system and may go back to it from any thread, so nothing can pile up.
+//! Computations make many short-lived strings and vectors, and visits save many small values. The
+//! system's allocator gives each a header, and spends its time on merging those that are freed. Here
+//! a thread has a list for each size. It hands a full list to the other threads, so that what one
+//! frees is not lost to another. No piece goes back to the system.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-/// The system hands out blocks of 24, 40, 56 … bytes, so sizes rounded up to these cost nothing.
+use crate::memory::PIECE;
+
 const STEP: usize = 16;
-const SMALLEST: usize = 24;
 const SIZES: usize = 64;
-/// How many bytes of each size a thread keeps.
-const KEPT_BYTES: usize = 64 << 10;
+/// How many bytes of one size are cut from a piece at a time, and how many a thread's list holds.
+const CUT_BYTES: usize = 4 << 10;
+const LIST_BYTES: usize = 32 << 10;
 
 /// One of the sizes that are kept.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Size(usize);
 
-/// The blocks of one size. Each starts with the address of the next.
+/// What a free block starts with.
+struct Free {
+    next: *mut Free,
+    /// In the first block of a list that has been handed over, the list before it.
+    earlier_list: *mut Free,
+}
+
+/// A thread's blocks of one size.
 struct List {
-    first: Cell<*mut u8>,
-    /// How many more it takes: none before the thread has arranged to give them back, or after.
+    first: Cell<*mut Free>,
+    /// How many more it takes: none before the thread has arranged to hand them over at its end.
     room: Cell<usize>,
 }
+
+/// What no thread holds.
+struct Shared {
+    latest_lists: [*mut Free; SIZES],
+    /// The rest of the current piece, and its length.
+    uncut: *mut u8,
+    uncut_bytes: usize,
+}
+
+// SAFETY: nothing else leads to the memory behind its pointers.
+unsafe impl Send for Shared {}
 
 thread_local! {
     // Neither has a destructor, for which the standard library might call the allocator.
@@ -34,17 +54,21 @@ thread_local! {
     static HAS_STARTED: Cell<bool> = const { Cell::new(false) };
 }
 
+fn shared() -> MutexGuard<'static, Shared> {
+    static SHARED: Mutex<Shared> =
+        Mutex::new(Shared { latest_lists: [null_mut(); SIZES], uncut: null_mut(), uncut_bytes: 0 });
+    SHARED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 impl Size {
     #[inline]
     pub(super) fn of(layout: Layout) -> Option<Size> {
-        let index = layout.size().saturating_sub(SMALLEST).div_ceil(STEP);
+        let index = layout.size().saturating_sub(1) / STEP;
         (index < SIZES && layout.align() <= STEP).then_some(Size(index))
     }
 
-    #[inline]
-    fn layout(self) -> Layout {
-        // SAFETY: the alignment is a power of two, and the size is small.
-        unsafe { Layout::from_size_align_unchecked(SMALLEST + self.0 * STEP, STEP) }
+    fn bytes(self) -> usize {
+        (self.0 + 1) * STEP
     }
 
     /// A block of this size, or null if there is no memory.
@@ -52,15 +76,17 @@ impl Size {
     pub(super) fn take(self) -> *mut u8 {
         LISTS.with(|lists| {
             let list = &lists[self.0];
-            let block = list.first.get();
+            let mut block = list.first.get();
             if block.is_null() {
-                // SAFETY: the size is not zero.
-                return unsafe { System.alloc(self.layout()) };
+                block = self.refill(list);
+                if block.is_null() {
+                    return null_mut();
+                }
             }
-            // SAFETY: `give` has written an address there, and nothing else has the block.
-            list.first.set(unsafe { block.cast::<*mut u8>().read() });
+            // SAFETY: the block is a free one, and nothing else has it.
+            list.first.set(unsafe { (*block).next });
             list.room.set(list.room.get() + 1);
-            block
+            block.cast()
         })
     }
 
@@ -71,52 +97,101 @@ impl Size {
     #[inline]
     pub(super) unsafe fn give(self, block: *mut u8) {
         LISTS.with(|lists| {
-            let list = &lists[self.0];
+            let (list, block) = (&lists[self.0], block.cast::<Free>());
             if list.room.get() == 0 {
-                // SAFETY: the caller's promise.
-                return unsafe { self.give_to_system(block) };
+                self.make_room(list);
             }
-            // SAFETY: the block is aligned and large enough for an address, and is now the list's.
-            unsafe { block.cast::<*mut u8>().write(list.first.replace(block)) };
+            // SAFETY: the block is aligned and large enough, and is now the list's.
+            unsafe { (*block).next = list.first.replace(block) };
             list.room.set(list.room.get() - 1);
         });
     }
 
-    /// # Safety
-    /// As for [`Size::give`].
+    /// The blocks with which the empty `list` is to go on.
+    #[cold]
     #[inline(never)]
-    unsafe fn give_to_system(self, block: *mut u8) {
-        // SAFETY: `take` had the block from the system, with this layout.
-        unsafe { System.dealloc(block, self.layout()) };
-        if !HAS_STARTED.replace(true) && call_at_end_of_thread() {
-            let room = |index| KEPT_BYTES / Size(index).layout().size();
-            LISTS.with(|lists| (0..SIZES).for_each(|index| lists[index].room.set(room(index))));
+    fn refill(self, list: &List) -> *mut Free {
+        start_thread();
+        let mut shared = shared();
+        let latest = shared.latest_lists[self.0];
+        if latest.is_null() {
+            list.room.set((LIST_BYTES - CUT_BYTES) / self.bytes());
+            return shared.cut(self.bytes());
+        }
+        // SAFETY: `hand_over` has written it.
+        shared.latest_lists[self.0] = unsafe { (*latest).earlier_list };
+        list.room.set(0);
+        latest
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn make_room(self, list: &List) {
+        start_thread();
+        self.hand_over(list);
+        list.room.set(LIST_BYTES / self.bytes());
+    }
+
+    fn hand_over(self, list: &List) {
+        let first = list.first.replace(null_mut());
+        if !first.is_null() {
+            let latest = &mut shared().latest_lists[self.0];
+            // SAFETY: the block is a free one, and nothing else has it.
+            unsafe { (*first).earlier_list = std::mem::replace(latest, first) };
         }
     }
 }
 
-/// Has the system call [`give_all_back`] when this thread ends, and tells whether it will.
-fn call_at_end_of_thread() -> bool {
+impl Shared {
+    /// A list of new blocks of `bytes`, in the order of their addresses, or null if there is no memory.
+    fn cut(&mut self, bytes: usize) -> *mut Free {
+        if self.uncut_bytes < bytes {
+            // SAFETY: the size is neither zero nor huge, and the alignment is a power of two.
+            let piece = unsafe { System.alloc(Layout::from_size_align_unchecked(PIECE, STEP)) };
+            let piece = super::advised(piece, PIECE);
+            if piece.is_null() {
+                return null_mut();
+            }
+            (self.uncut, self.uncut_bytes) = (piece, PIECE);
+        }
+        let (start, count) = (self.uncut, self.uncut_bytes.min(CUT_BYTES) / bytes);
+        self.uncut = start.wrapping_add(count * bytes);
+        self.uncut_bytes -= count * bytes;
+        (0..count).rfold(null_mut(), |next, index| {
+            let block = start.wrapping_add(index * bytes).cast::<Free>();
+            // SAFETY: the block lies in the piece, and has just left its uncut part.
+            unsafe { (*block).next = next };
+            block
+        })
+    }
+}
+
+/// Has the system call [`end_thread`] when this thread ends. If it cannot, the thread's lists are lost.
+fn start_thread() {
     static KEY: OnceLock<Option<libc::pthread_key_t>> = OnceLock::new();
+    if HAS_STARTED.replace(true) {
+        return;
+    }
     let key = KEY.get_or_init(|| {
         let mut key = 0;
         // SAFETY: `key` can be written, and the function has the signature that is asked for.
-        (unsafe { libc::pthread_key_create(&mut key, Some(give_all_back)) } == 0).then_some(key)
+        (unsafe { libc::pthread_key_create(&mut key, Some(end_thread)) } == 0).then_some(key)
     });
-    // SAFETY: the key exists. Its value is never read, and only must not be null.
-    key.is_some_and(|key| unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) } == 0)
+    if let Some(key) = *key {
+        // SAFETY: the key exists. Its value is never read, and only must not be null.
+        unsafe { libc::pthread_setspecific(key, std::ptr::dangling()) };
+    }
 }
 
-extern "C" fn give_all_back(_: *mut libc::c_void) {
+/// A destructor that runs after this starts the thread anew, and the system then calls this again.
+extern "C" fn end_thread(_: *mut libc::c_void) {
     LISTS.with(|lists| {
         for (index, list) in lists.iter().enumerate() {
-            while !list.first.get().is_null() {
-                // SAFETY: the block comes from the system, with this layout.
-                unsafe { System.dealloc(Size(index).take(), Size(index).layout()) };
-            }
+            Size(index).hand_over(list);
             list.room.set(0);
         }
     });
+    HAS_STARTED.set(false);
 }
 
 #[cfg(test)]
