@@ -4,6 +4,7 @@ mod decode;
 mod lines;
 mod mapped;
 mod markers;
+mod spooled;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -14,6 +15,7 @@ use crate::{Diagnostic, Span};
 use lines::LineIndex;
 use mapped::Mapped;
 use markers::Markers;
+use spooled::Spooled;
 
 #[derive(Debug)]
 enum Text {
@@ -102,11 +104,17 @@ impl Source {
         }
     }
 
-    /// All of standard input, if that is a file which [`Source::read_in_place`] would map. What is
-    /// said there holds here too.
-    pub(crate) fn standard_input_in_place(name: &str) -> Option<Self> {
-        let text = Mapped::standard_input(Source::MAX_BYTES)?;
-        Some(Source::of(name.to_owned(), Text::Mapped(text)))
+    /// All of standard input, which is mapped if it is large. What [`Source::read_in_place`] says
+    /// holds here too.
+    pub(crate) fn standard_input_in_place(name: &str) -> io::Result<Self> {
+        let spooled = match Mapped::standard_input(Source::MAX_BYTES) {
+            Some(text) => Spooled::Mapped(text),
+            None => spooled::spool(io::stdin().lock(), Source::MAX_BYTES, spooled::nameless_file)?,
+        };
+        match spooled {
+            Spooled::Mapped(text) => Ok(Source::of(name.to_owned(), Text::Mapped(text))),
+            Spooled::Unread(input) => Source::from_reader(name, input),
+        }
     }
 
     /// Hears that the text before `offset` will seldom be read again.

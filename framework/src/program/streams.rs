@@ -60,11 +60,10 @@ pub(super) fn read_input_with(path: Option<&Path>, read_file: ReadFile) -> Resul
     let (name, read) = match path.filter(|path| *path != Path::new("-")) {
         Some(path) if is_in_place => (format!("`{}`", path.display()), Source::read_in_place(path)),
         Some(path) => (format!("`{}`", path.display()), Source::read(path)),
-        None => {
-            let mapped = is_in_place.then(|| Source::standard_input_in_place(STDIN)).flatten();
-            let read = mapped.map_or_else(|| Source::from_reader(STDIN, io::stdin().lock()), Ok);
-            ("standard input".to_owned(), read)
+        None if is_in_place => {
+            ("standard input".to_owned(), Source::standard_input_in_place(STDIN))
         }
+        None => ("standard input".to_owned(), Source::from_reader(STDIN, io::stdin().lock())),
     };
     read.map_err(|error| format!("cannot read {name}: {}", describe_io_error(&error)))
 }

@@ -56,7 +56,8 @@ impl Mapped {
         None
     }
 
-    fn of(file: &File, size: u64) -> Option<Self> {
+    /// All of `file`, which has `size` bytes, unless it needs decoding or cannot be mapped.
+    pub(super) fn of(file: &File, size: u64) -> Option<Self> {
         // SAFETY: the file does not change, as the caller of an unsafe function has promised.
         let bytes = unsafe { Mmap::map(file) }.ok()?;
         let is_usable = bytes.len() as u64 == size && decode::is_clean(&bytes);
