@@ -123,10 +123,7 @@ impl Constructor {
         result: Option<Type<'t>>,
         parts: &'t [Part<'t>],
     ) -> Type<'t> {
-        let ty = self.make(cx, size, result, move || parts);
-        // Asking once makes them known.
-        ty.parts();
-        ty
+        self.with_body(cx, size, result, cx.bump().alloc(Known { parts, class: Cell::new(0) }))
     }
 
     pub(super) fn make<'t>(
@@ -151,7 +148,8 @@ impl Constructor {
         let id = std::ptr::from_ref(body).addr() as u64;
         body.class().set(id);
         let serial = cx.fresh();
-        let constructed = Some(Constructed { constructor: self, serial, size, result, body });
+        let constructed =
+            Some(cx.alloc(Constructed { constructor: self, serial, size, result, body }));
         Type(cx.alloc(TypeData { id, name: "", origin: None, constructed, traits: Traits::NONE }))
     }
 }
@@ -169,6 +167,25 @@ impl<'t> Type<'t> {
             }
             _ => self,
         }
+    }
+}
+
+struct Known<'t> {
+    parts: &'t [Part<'t>],
+    class: Cell<u64>,
+}
+
+impl Body for Known<'_> {
+    fn parts(&self) -> &[Part<'_>] {
+        self.parts
+    }
+
+    fn is_known(&self) -> bool {
+        true
+    }
+
+    fn class(&self) -> &Cell<u64> {
+        &self.class
     }
 }
 

@@ -50,7 +50,7 @@ fn compare_chains<'t>(mut a: Type<'t>, mut b: Type<'t>, excuse_unknown: bool) ->
             return Some(false);
         }
         let ([p], [q], None, None) = (a.parts(), b.parts(), x.result, y.result) else { break };
-        if (p.label, p.mode) != (q.label, q.mode) {
+        if !p.is_like(q) {
             return Some(false);
         }
         (a, b) = (p.ty, q.ty);
@@ -80,9 +80,7 @@ fn compare<'t>(a: Type<'t>, b: Type<'t>, excuse_unknown: bool) -> bool {
             return false;
         }
         let pairs = || a.parts().iter().zip(b.parts());
-        if a.parts().len() != b.parts().len()
-            || pairs().any(|(p, q)| (p.label, p.mode) != (q.label, q.mode))
-        {
+        if a.parts().len() != b.parts().len() || pairs().any(|(p, q)| !p.is_like(q)) {
             return false;
         }
         assumed.0.insert(one.max(other), one.min(other));

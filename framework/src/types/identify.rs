@@ -58,10 +58,7 @@ impl<'t> Typing<'t> {
         symbol: &str,
         count: usize,
     ) -> impl Iterator<Item = &'t Operator<'t>> + Clone {
-        self.operators.iter().filter(move |operator| {
-            operator.operands.len() == count
-                && operator.symbols.split_ascii_whitespace().any(|own| own == symbol)
-        })
+        self.operators.iter().filter(move |it| it.operands.len() == count && it.is_called(symbol))
     }
 
     /// The cheapest way to apply `operator`. A generic one yields to one that is as cheap.

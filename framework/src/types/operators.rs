@@ -12,7 +12,9 @@ use crate::{Context, Spanned};
 /// One row of an operator table.
 #[derive(Clone, Copy, Debug)]
 pub struct Operator<'t> {
-    pub(super) symbols: &'t str,
+    symbols: &'t str,
+    /// The [`bit_of`] the first byte of each symbol, which rules out most rows at once.
+    initials: u128,
     pub(super) operands: &'t [Type<'t>],
     pub(super) result: Type<'t>,
 }
@@ -20,7 +22,14 @@ pub struct Operator<'t> {
 impl<'t> Operator<'t> {
     /// Each of `symbols`, which blanks separate, takes `operands` and gives `result`.
     pub const fn new(symbols: &'t str, operands: &'t [Type<'t>], result: Type<'t>) -> Self {
-        Operator { symbols, operands, result }
+        let (mut initials, mut is_first, mut rest) = (0, true, symbols.as_bytes());
+        while let [byte, later @ ..] = rest {
+            if is_first {
+                initials |= bit_of(*byte);
+            }
+            (is_first, rest) = (byte.is_ascii_whitespace(), later);
+        }
+        Operator { symbols, initials, operands, result }
     }
 
     /// As [`Operator::new`], for operands that are no constants, such as a list of [`Type::ANY`].
@@ -31,6 +40,12 @@ impl<'t> Operator<'t> {
         result: Type<'t>,
     ) -> Self {
         Operator::new(symbols, cx.slice(operands), result)
+    }
+
+    #[inline]
+    pub(super) fn is_called(&self, symbol: &str) -> bool {
+        symbol.bytes().next().is_some_and(|first| self.initials & bit_of(first) != 0)
+            && self.symbols.split_ascii_whitespace().any(|own| own.bytes().eq(symbol.bytes()))
     }
 
     pub(super) fn is_generic(&self) -> bool {
@@ -44,6 +59,10 @@ impl<'t> Operator<'t> {
             self.operands.iter().chain([&self.result]).filter(|ty| ty.0.constructed.is_some());
         constructed.any(|ty| ty.leaves().iter().any(is_open))
     }
+}
+
+const fn bit_of(byte: u8) -> u128 {
+    1 << (byte % 128)
 }
 
 /// The operator that an expression was found to mean.

@@ -31,7 +31,8 @@ pub struct TypeData<'t> {
     pub(super) name: &'t str,
     /// The place in this file that it came from, for messages.
     pub(super) origin: Option<Span>,
-    pub(super) constructed: Option<Constructed<'t>>,
+    /// It lies apart, since a type is copied to be given a name or an origin.
+    pub(super) constructed: Option<&'t Constructed<'t>>,
     pub(super) traits: &'t Traits<'t>,
 }
 

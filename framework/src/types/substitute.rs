@@ -52,10 +52,10 @@ impl<'t> Type<'t> {
     /// Whether both are structural, and could differ only in their components.
     pub(super) fn has_shape_of(self, other: Type<'t>) -> bool {
         let (Some(a), Some(b)) = (self.0.constructed, other.0.constructed) else { return false };
-        let labels = |ty: Type<'t>| ty.parts().iter().map(|part| (part.label, part.mode));
         self.is_structural()
-            && (a.constructor, a.size) == (b.constructor, b.size)
-            && labels(self).eq(labels(other))
+            && self.is(b.constructor)
+            && (a.size, self.parts().len()) == (b.size, other.parts().len())
+            && self.parts().iter().zip(other.parts()).all(|(own, theirs)| own.is_like(theirs))
     }
 
     /// Whether it is no more than what it is made of. A declared type is a leaf, whatever it holds.

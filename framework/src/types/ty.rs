@@ -15,6 +15,20 @@ impl Traits<'static> {
     }
 }
 
+/// As `==`, for texts that are mostly empty or one constant, and so need no call to be compared.
+#[inline]
+fn is_same_text(a: &str, b: &str) -> bool {
+    a.len() == b.len() && (a.is_empty() || std::ptr::eq(a, b) || a == b)
+}
+
+impl Part<'_> {
+    /// Whether the two could differ only in their types.
+    #[inline]
+    pub(super) fn is_like(&self, other: &Part<'_>) -> bool {
+        is_same_text(self.label, other.label) && is_same_text(self.mode, other.mode)
+    }
+}
+
 const BASIC: u64 = 1 << 63;
 
 /// A built-in type, as a constant: `const INT: Type = basic_type!("int");`.
@@ -107,7 +121,12 @@ impl<'t> Type<'t> {
     /// Whether `constructor` made it.
     #[inline]
     pub fn is(self, constructor: Constructor) -> bool {
-        self.0.constructed.is_some_and(|made| made.constructor == constructor)
+        self.0.constructed.is_some_and(|made| {
+            let Constructor { kind, template, precedence, is_variadic } = made.constructor;
+            (kind, precedence, is_variadic)
+                == (constructor.kind, constructor.precedence, constructor.is_variadic)
+                && is_same_text(template, constructor.template)
+        })
     }
 
     #[inline]

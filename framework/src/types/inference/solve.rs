@@ -20,7 +20,7 @@ use super::variables::{Store, Variable};
 use super::{Constraints, Variables};
 use crate::stack;
 use crate::types::generic::position;
-use crate::types::substitute::{GENERALIZED, substitute};
+use crate::types::substitute::{GENERALIZED, VARIABLE, substitute};
 use crate::types::{Constructor, Type};
 
 /// Solves `constraints` over the variables in and below `outermost`, and reports what it cannot.
@@ -36,6 +36,7 @@ pub fn solve<'t>(
         store,
         groups: store.parents().into_iter().map(group).collect(),
         open: Vec::new(),
+        unsettled: Vec::new(),
         unifier: Unifier::new(store),
         restriction: Restriction::new(covariant),
         mismatches: Mismatches::default(),
@@ -50,7 +51,10 @@ pub fn solve<'t>(
     }
     solver.solve_group(outermost.group);
     // Whoever reads a solution then finds it in one step.
-    store.all().into_iter().for_each(|variable| _ = store.follow(store.type_of(variable)));
+    let groups = std::mem::take(&mut solver.groups).into_iter();
+    for variable in groups.flat_map(|group| group.variables).chain(solver.unsettled) {
+        store.follow(store.type_of(variable));
+    }
 }
 
 enum Task<'t> {
@@ -74,6 +78,8 @@ struct Solver<'a, 't> {
     groups: Vec<Group<'t>>,
     /// The groups being solved, the outermost first.
     open: Vec<usize>,
+    /// The variables of solved groups that stand for one that was still open then.
+    unsettled: Vec<&'t Variable<'t>>,
     unifier: Unifier<'t>,
     restriction: Restriction<'a, 't>,
     mismatches: Mismatches,
@@ -138,7 +144,7 @@ impl<'t> Solver<'_, 't> {
     fn generalize(&mut self, group: usize, level: usize) {
         let cx = self.store.cx;
         let variables = std::mem::take(&mut self.groups[group].variables);
-        for variable in variables.into_iter().filter(|variable| !variable.is_solved()) {
+        for variable in variables.iter().copied().filter(|variable| !variable.is_solved()) {
             if variable.level.get() < level {
                 self.groups[self.open[variable.level.get()]].variables.push(variable);
                 continue;
@@ -151,6 +157,12 @@ impl<'t> Solver<'_, 't> {
                     name => generalized.named(cx, name),
                 },
             );
+        }
+        // They are at hand now. At the end, each would have to come from far away in memory.
+        for variable in variables.into_iter().filter(|variable| variable.is_solved()) {
+            if self.store.follow(self.store.type_of(variable)).is(VARIABLE) {
+                self.unsettled.push(variable);
+            }
         }
     }
 

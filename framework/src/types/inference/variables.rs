@@ -76,8 +76,12 @@ impl<'t> Store<'t> {
         body.class.set(id);
         let serial = self.cx.fresh();
         let made = Constructed { constructor: VARIABLE, serial, size: None, result: None, body };
-        let ty =
-            Type(self.cx.alloc(TypeData { id, name, constructed: Some(made), ..*Type::UNKNOWN.0 }));
+        let ty = Type(self.cx.alloc(TypeData {
+            id,
+            name,
+            constructed: Some(self.cx.alloc(made)),
+            ..*Type::UNKNOWN.0
+        }));
         variables.push((body, ty));
         (body, ty)
     }
