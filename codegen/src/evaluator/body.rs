@@ -187,6 +187,9 @@ impl<'a> Generator<'a> {
         }
         match self.count_of(site, slot) {
             _ if self.evaluation.original(site.production, slot) != slot => self.borrow(site, slot),
+            _ if self.evaluation.handed_constant(site.production, slot).is_some() => {
+                self.borrow(site, slot)
+            }
             Count::One => self.borrow(site, slot),
             Count::Optional => format!("&{}.as_slice()[{index}]", site.names.slot(slot)),
             Count::Many => format!("&{}[{index}]", site.names.slot(slot)),

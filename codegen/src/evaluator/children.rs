@@ -46,6 +46,14 @@ impl<'a> Generator<'a> {
         ));
     }
 
+    /// Whether `slot` is a constant that [`Generator::visit_each`] spells where it passes it on.
+    pub(super) fn is_spelled_at_visits(&self, site: &Site<'a>, slot: Slot) -> bool {
+        let Slot::Child(child, id) = slot else { return false };
+        let visits = &self.evaluation.visits[site.rule.children[child].symbol];
+        visits.iter().any(|visit| visit.parameters.contains(&id))
+            && self.evaluation.handed_constant(site.production, slot).is_some()
+    }
+
     /// Visits the elements of a repeated or optional child in a loop.
     pub(super) fn visit_each(&mut self, site: &Site<'a>, child: ChildId, time: usize) {
         let (symbol, count) = (site.rule.children[child].symbol, site.rule.children[child].count);
@@ -59,6 +67,12 @@ impl<'a> Generator<'a> {
         };
         let kept = Vec::from_iter(plan.results.iter().copied().filter(is_kept));
         let items = self.child_node(site, child);
+        for &id in &plan.parameters {
+            let slot = Slot::Child(child, id);
+            if let Some(pieces) = self.evaluation.handed_constant(site.production, slot) {
+                self.binding(site, site.names.slot(slot), self.type_of(site, slot), pieces);
+            }
+        }
         let mut arguments = vec!["element".to_owned()];
         arguments.extend(self.resumes(symbol, time).then(|| "earlier.next().flatten()".to_owned()));
         arguments.extend(plan.parameters.iter().map(|&id| {

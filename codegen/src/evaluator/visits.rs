@@ -221,6 +221,9 @@ impl<'a> Generator<'a> {
             self.out.line(format!("{};", self.demand(site, slot)));
             return;
         }
+        if self.is_spelled_at_visits(site, slot) {
+            return;
+        }
         let (computation, ty, name) =
             (&site.rule.computations[&slot], self.type_of(site, slot), site.names.slot(slot));
         match (&computation.value, slot) {

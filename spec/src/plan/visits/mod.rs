@@ -46,7 +46,9 @@ pub use show::show;
 
 use crate::Diagnostics;
 use crate::attribute::interface::Interface;
-use crate::attribute::{self, AttributeGrammar, AttributeId, AttributeKind, ChildId, Slot, Value};
+use crate::attribute::{
+    self, AttributeGrammar, AttributeId, AttributeKind, ChildId, Piece, Slot, Value,
+};
 use crate::model::Spec;
 use crate::tree::{ProductionId, SymbolId, TreeGrammar};
 
@@ -133,6 +135,29 @@ impl Evaluation {
             slot = source;
         }
         slot
+    }
+
+    /// The Rust for `slot`, if it only hands one constant to each element of a child.
+    ///
+    /// Such a value is neither listed nor saved: each visit that passes it on spells it again.
+    #[doc(hidden)]
+    pub fn handed_constant(&self, production: ProductionId, slot: Slot) -> Option<&[Piece]> {
+        let rule = &self.grammar.rules[production];
+        let computation = rule.computations.get(&slot)?;
+        let Value::Expr(pieces) = &computation.value else { return None };
+        let is_plain = |piece: &Piece| {
+            let Piece::Code(code) = piece else { return false };
+            let text = code.text().trim();
+            let is_comment = text.starts_with("/*") && text.find("*/") == Some(text.len() - 2);
+            is_comment || text.chars().all(|it| it.is_alphanumeric() || "_:".contains(it))
+        };
+        let ty = self.grammar.type_of(rule, slot);
+        let is_handed = self.grammar.is_per_element(rule, slot)
+            && !self.on_demand.contains(production, slot)
+            && (ty.is_copy && !ty.is_void())
+            && (computation.after.is_empty() && pieces.iter().all(is_plain))
+            && rule.computations.values().all(|other| other.needs().all(|it| it != slot));
+        is_handed.then_some(pieces)
     }
 
     /// The number of the value that `slot` has in common with the whole tree, if it has one.

@@ -156,6 +156,7 @@ fn used(evaluation: &Evaluation, production: ProductionId, visit: usize) -> Inde
         !evaluation.on_demand.contains(production, slot)
             && !grammar.type_of(rule, slot).is_void()
             && evaluation.uniform(slot).is_none()
+            && evaluation.handed_constant(production, slot).is_none()
     });
     variables.extend(held.map(Variable::Value));
     variables
