@@ -68,7 +68,7 @@ pub fn generate_program(
     plan: &Planned<Plan>,
     savings: Savings,
 ) -> ProgramFiles {
-    let mut files = modules_with(language, plan, plan.additions(), savings);
+    let mut files = modules_with(language, plan, plan.additions(), Some(savings));
     if savings.has_syntax_apart {
         files.connect_crates();
     }
@@ -76,15 +76,17 @@ pub fn generate_program(
 }
 
 fn modules(spec: &Language, plan: &Plan, additions: &PlanAdditions) -> Vec<GeneratedFile> {
-    modules_with(spec, plan, additions, Savings::default()).translator
+    modules_with(spec, plan, additions, None).translator
 }
 
+/// `program` is `None` for a module that host code may call.
 fn modules_with(
     spec: &Language,
     plan: &Plan,
     additions: &PlanAdditions,
-    savings: Savings,
+    program: Option<Savings>,
 ) -> ProgramFiles {
+    let savings = program.unwrap_or_default();
     let mut layout = Layout::new(&plan.syntax.tree);
     layout.is_lean = savings.has_lean_tree;
     let mut files = vec![tree::generate(&layout)];
@@ -116,6 +118,6 @@ fn modules_with(
     }
     let is_apart = |file: &GeneratedFile| savings.has_syntax_apart && program::is_syntax(file);
     let (syntax, mut translator): (Vec<_>, Vec<_>) = files.into_iter().partition(is_apart);
-    translator.push(root::generate(spec, &translator, interface.is_some()));
+    translator.push(root::generate(spec, &translator, interface.is_some(), program.is_some()));
     ProgramFiles { translator, syntax }
 }

@@ -15,7 +15,8 @@ struct Root<'a> {
     modules: Vec<Module<'a>>,
     has_evaluator: bool,
     has_language_server: bool,
-    has_later_phase: bool,
+    /// The method that gives a context the standard streams, if it needs them.
+    connect: Option<&'a str>,
     has_imports: bool,
     has_formatter: bool,
     /// What a language server is told of the language.
@@ -35,6 +36,7 @@ pub(crate) fn generate(
     spec: &Language,
     files: &[GeneratedFile],
     has_imports: bool,
+    is_program: bool,
 ) -> GeneratedFile {
     let names = files.iter().filter_map(|file| file.name.strip_suffix(".rs"));
     let modules: Vec<Module> = names.filter(|name| !name.contains('/')).map(module).collect();
@@ -42,16 +44,25 @@ pub(crate) fn generate(
     let tab_stop = spec.tab_stop.unwrap_or(1);
     let mut writer = Writer::default();
     let (name, has_language_server) = (&*spec.name.text, spec.has_language_server);
-    let has_later_phase = spec.attribution.has_later_phase();
-    let translate =
-        if has_later_phase { "translate_on_standard_streams" } else { "evaluator::api::translate" };
+    // Host code expects what is printed in the outcome, so only a whole program may write it itself.
+    let holds_documents = is_program && files.iter().any(|it| it.text.contains("print_document!"));
+    let connect = if spec.attribution.has_later_phase() {
+        Some("connect_standard_streams")
+    } else {
+        holds_documents.then_some("hold_documents")
+    };
+    let translate = if connect.is_some() {
+        "translate_on_standard_streams"
+    } else {
+        "evaluator::api::translate"
+    };
     let root = Root {
         name,
         tab_stop,
         modules,
         has_evaluator,
         has_language_server,
-        has_later_phase,
+        connect,
         has_imports,
         has_formatter: serving::has_formatter(files),
         description: serving::description(spec, files),

@@ -1,6 +1,7 @@
 //! What one evaluation shares: the text, its symbols, the messages and the output.
 
 mod ending;
+mod held;
 mod later;
 mod printing;
 mod scratch;
@@ -20,6 +21,7 @@ use crate::{Diagnostic, Interner, Severity, Source, Span, Spanned, Symbol, Symbo
 
 use ending::Ending;
 pub(crate) use ending::end_early;
+pub use held::{PrintAtOnce, Printed};
 pub(crate) use later::StreamEnded;
 pub use wording::Wording;
 
@@ -47,6 +49,8 @@ pub struct Context<'t> {
     repairs: Vec<Span>,
     diagnostics: RefCell<Vec<Diagnostic>>,
     output: RefCell<String>,
+    /// `None` unless documents may be held back.
+    held: RefCell<Option<held::Held<'t>>>,
     /// An empty buffer for the text that is being formatted, unless that has taken it.
     spare_text: Cell<String>,
     pub(crate) spare_builder: SpareBuilder<'t>,
@@ -77,6 +81,7 @@ impl<'t> Context<'t> {
             repairs,
             diagnostics: RefCell::new(diagnostics),
             output: RefCell::default(),
+            held: RefCell::default(),
             spare_text: Cell::default(),
             spare_builder: SpareBuilder::default(),
             later: later::Later::default(),
@@ -256,12 +261,14 @@ impl<'t> Context<'t> {
         if let Some(review) = self.review.get() {
             review(self.source, &mut diagnostics);
         }
-        let mut outcome = Outcome { output: self.output.take(), diagnostics, ..Outcome::default() };
-        self.later.finish(&mut outcome);
-        if outcome.has_errors() && !keep_output && !self.later.has_begun() {
-            outcome.output = String::new();
-            outcome.binary = Vec::new();
+        let mut outcome = Outcome { diagnostics, ..Outcome::default() };
+        let is_dropped = outcome.has_errors() && !keep_output && !self.later.has_begun();
+        match self.take_output() {
+            _ if is_dropped => self.later.forget_bytes(),
+            output if output.has_documents() => self.later.write_last(&output),
+            output => outcome.output = output.into_string(),
         }
+        self.later.finish(&mut outcome);
         outcome
     }
 }

@@ -1,6 +1,7 @@
 //! The later phase of an evaluation: whether it runs, and the streams that it reads and writes.
 
 use std::cell::{Cell, RefCell};
+use std::fmt::Display;
 use std::io::{self, BufRead, BufReader, BufWriter, IsTerminal, Read, Write};
 
 use super::ending::end_early;
@@ -63,6 +64,19 @@ impl Later {
     /// Whether the later phase has begun, so that its output cannot be taken back.
     pub(super) fn has_begun(&self) -> bool {
         self.progress.get() == Progress::Running
+    }
+
+    /// Drops the output that has been collected as bytes.
+    pub(super) fn forget_bytes(&self) {
+        self.bytes.take();
+    }
+
+    /// Writes `text` to the connected stream, once the evaluation is over.
+    pub(super) fn write_last(&self, text: &dyn Display) {
+        let written = self.streams.borrow_mut().as_mut().map(|it| write!(it.output, "{text}"));
+        if let Some(Err(error)) = written {
+            self.note_failure("write the output", &error);
+        }
     }
 
     /// Writes out what is buffered, and puts what was collected into `outcome`.
@@ -143,7 +157,7 @@ impl Context<'_> {
         self.later.progress.set(Progress::Running);
         if self.later.is_streaming() {
             let earlier = self.later.bytes.take();
-            self.write(earlier.unwrap_or_else(|| self.output.take().into_bytes()));
+            self.write(earlier.unwrap_or_else(|| self.take_output().into_string().into_bytes()));
         }
         true
     }
@@ -158,7 +172,8 @@ impl Context<'_> {
             }
         }
         let mut collected = later.bytes.borrow_mut();
-        let collected = collected.get_or_insert_with(|| self.output.take().into_bytes());
+        let collected =
+            collected.get_or_insert_with(|| self.take_output().into_string().into_bytes());
         collected.extend_from_slice(bytes.as_ref());
     }
 

@@ -10,6 +10,8 @@ mod vacancy;
 use std::cell::RefCell;
 use std::hash::Hash;
 
+#[doc(hidden)]
+pub use crate::context::{PrintAtOnce, Printed};
 pub use collected::{Collected, Identity, Targets, identities};
 #[doc(hidden)]
 pub use collected::{Received, Sent, Target, send};

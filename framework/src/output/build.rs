@@ -3,14 +3,17 @@
 use std::cell::Cell;
 use std::fmt::{self, Display, Write};
 
-use super::code::{self, Node};
+use super::code;
 use super::doc::Doc;
+use super::stored::{Body, Node};
 use crate::{Bump, Symbol};
 
 /// A document being put together.
 pub struct Builder<'t> {
     code: Vec<u8>,
-    children: Vec<&'t Node<'t>>,
+    children: Vec<Node<'t>>,
+    /// The latest document that was appended at the very start. Often nothing follows it.
+    first: Doc<'t>,
 }
 
 /// A place in a [`Builder`], to which it can go back.
@@ -31,7 +34,11 @@ impl<'t> SpareBuilder<'t> {
         // A value may make documents while it is appended. Those find no spare, and make their own.
         let mut builder = self.0.take().unwrap_or_else(Builder::new);
         append(&mut builder);
-        let doc = Doc::new(bump, &builder.code, &builder.children);
+        let first = std::mem::take(&mut builder.first);
+        let doc = match first.body() {
+            Body::Small(code) if code == builder.code => first,
+            _ => Doc::new(bump, &builder.code, &builder.children),
+        };
         builder.go_back(Position::default());
         self.0.set(Some(builder));
         doc
@@ -41,7 +48,7 @@ impl<'t> SpareBuilder<'t> {
 impl<'t> Builder<'t> {
     #[cold]
     fn new() -> Box<Self> {
-        Box::new(Builder { code: Vec::new(), children: Vec::new() })
+        Box::new(Builder { code: Vec::new(), children: Vec::new(), first: Doc::EMPTY })
     }
 
     /// Appends `value`.
@@ -126,7 +133,10 @@ pub trait ToDoc<'t> {
 impl<'t> ToDoc<'t> for Doc<'t> {
     #[inline]
     fn append_to(&self, builder: &mut Builder<'t>) {
-        let (code, child) = self.body.mention();
+        if builder.code.is_empty() {
+            builder.first = *self;
+        }
+        let (code, child) = self.body().mention();
         builder.code.extend_from_slice(code);
         if let Some(child) = child {
             builder.children.push(child);

@@ -1,4 +1,4 @@
-//! How a document is stored: as its text in UTF-8, with marks made of bytes that UTF-8 never has.
+//! How a document is spelt in memory: as its text in UTF-8, with marks made of bytes that UTF-8 never has.
 //!
 //! ```text
 //! doc!("f({}{SOFT})", arguments.indent(4))      f ( INDENT 4 CHILD END SOFT )
@@ -6,6 +6,10 @@
 //!
 //! A small document is copied into those that hold it, so that it takes no more memory than its
 //! text. A large one is a [`Node`], which others mention with a `CHILD` mark.
+
+use bumpalo::Bump;
+
+use super::stored::{Content, Node, Widths};
 
 /// A line break, after which the line is indented.
 pub(super) const NEWLINE: u8 = b'\n';
@@ -34,9 +38,9 @@ pub(super) fn is_mark(byte: u8) -> bool {
     byte == NEWLINE || byte >= END
 }
 
-/// How many bytes of `code` come before its first mark.
+/// How many bytes at the start of `code` are sure to be ASCII and no marks, by reading whole words.
 #[inline]
-pub(super) fn text_length(code: &[u8]) -> usize {
+fn ascii_length(code: &[u8]) -> usize {
     const EACH: u64 = u64::from_le_bytes([1; 8]);
     let mut length = 0;
     while let Some(&word) = code[length..].first_chunk() {
@@ -49,19 +53,13 @@ pub(super) fn text_length(code: &[u8]) -> usize {
             break;
         }
     }
-    length + code[length..].iter().take_while(|&&byte| !is_mark(byte)).count()
+    length
 }
 
 /// Whether `byte` continues a character, or is a digit of an indentation. Neither has a width.
 #[inline]
 fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
-}
-
-/// The number of characters in `text`, which has no marks.
-pub(super) fn width(text: &[u8]) -> u32 {
-    let count = text.iter().filter(|&&byte| !is_continuation(byte)).count();
-    u32::try_from(count).unwrap_or(UNBOUNDED)
 }
 
 /// The mark that indents by `columns`. Its digits have six bits each, and the highest is first.
@@ -87,76 +85,66 @@ pub(super) fn take_columns(code: &mut &[u8]) -> u32 {
     columns
 }
 
-/// A large document, or a group. It knows its widths, so that the layout never looks into it ahead.
-pub(super) struct Node<'t> {
-    pub(super) content: Content<'t>,
-    pub(super) is_group: bool,
-    /// Whether it has a place where a line may end.
-    pub(super) may_break: bool,
-    /// Its width up to the first such place.
-    lead: u32,
-    /// Its width on one line.
-    pub(super) flat: u32,
-}
-
 impl<'t> Node<'t> {
-    pub(super) fn new(content: Content<'t>, is_group: bool) -> Self {
+    /// The node with a copy of `code` and `children`.
+    pub(super) fn new(bump: &'t Bump, code: &[u8], children: &[Node<'t>]) -> Self {
+        let content = Content { code, children };
         let (lead, may_break) = content.lead();
         let flat = if may_break { content.flat_width() } else { lead };
-        Node { content, is_group, may_break, lead, flat }
-    }
-
-    pub(super) fn grouped(&self) -> Self {
-        Node { is_group: true, ..*self }
+        Node::store(bump, code, children, Widths { lead, flat }, may_break)
     }
 }
 
-/// Text with marks, and a node for each [`CHILD`] among them.
-#[derive(Clone, Copy)]
-pub(super) struct Content<'t> {
-    pub(super) code: &'t [u8],
-    pub(super) children: &'t [&'t Node<'t>],
-}
-
-impl Content<'_> {
+impl<'t> Content<'t> {
     /// Its width up to the first place where a line may end, and whether it has one.
-    pub(super) fn lead(self) -> (u32, bool) {
-        let mut children = self.children.iter();
-        let mut width = 0u32;
-        for &byte in self.code {
-            if !is_mark(byte) {
-                width = width.saturating_add(u32::from(!is_continuation(byte)));
-            } else if byte == CHILD
-                && let Some(child) = children.next()
-            {
-                width = width.saturating_add(child.lead);
-                if child.may_break {
-                    return (width, true);
+    #[inline]
+    pub(super) fn lead(mut self) -> (u32, bool) {
+        let mut lead = 0u32;
+        loop {
+            lead = lead.saturating_add(self.take_text().1);
+            match self.code.split_off_first() {
+                None => return (lead, false),
+                Some(&CHILD) => {
+                    let Some(child) = self.children.split_off_first() else { continue };
+                    lead = lead.saturating_add(child.widths().lead);
+                    if child.may_break() {
+                        return (lead, true);
+                    }
                 }
-            } else if !matches!(byte, INDENT | ALIGN | END) {
-                return (width, true);
+                Some(&(INDENT | ALIGN | END)) => {}
+                Some(_) => return (lead, true),
             }
         }
-        (width, false)
     }
 
-    fn flat_width(self) -> u32 {
-        if self.code.get(text_length(self.code)) == Some(&NEWLINE) {
-            return UNBOUNDED;
-        }
-        let mut children = self.children.iter();
-        let mut width = 0u32;
-        for &byte in self.code {
-            width = width.saturating_add(match byte {
-                NEWLINE | BARE_NEWLINE => UNBOUNDED,
-                CHILD => children.next().map_or(0, |child| child.flat),
-                SOFT | INDENT | ALIGN | END => 0,
-                _ => u32::from(!is_continuation(byte)),
+    fn flat_width(mut self) -> u32 {
+        let mut flat = 0u32;
+        while flat != UNBOUNDED {
+            flat = flat.saturating_add(self.take_text().1);
+            flat = flat.saturating_add(match self.code.split_off_first() {
+                None => break,
+                Some(&(NEWLINE | BARE_NEWLINE)) => UNBOUNDED,
+                Some(&CHILD) => self.children.split_off_first().map_or(0, |it| it.widths().flat),
+                Some(&(SPACE | FILL)) => 1,
+                Some(_) => 0,
             });
-            if width == UNBOUNDED {
-                break;
-            }
         }
-        width
+        flat
+    }
+
+    /// Takes all before the next mark off the front, and gives it with its number of characters.
+    #[inline(always)]
+    pub(super) fn take_text(&mut self) -> (&'t [u8], u32) {
+        let mut length = ascii_length(self.code);
+        let mut width = length;
+        while let Some(&byte) = self.code.get(length)
+            && !is_mark(byte)
+        {
+            length += 1;
+            width += usize::from(!is_continuation(byte));
+        }
+        let (text, rest) = self.code.split_at(length);
+        self.code = rest;
+        (text, u32::try_from(width).unwrap_or(UNBOUNDED))
     }
 }

@@ -5,10 +5,11 @@ use std::ops::{Add, AddAssign};
 
 use bumpalo::Bump;
 
-use super::code::{self, Content, Node};
+use super::code;
+use super::stored::{Body, Node, Stored};
 
 /// Up to so many bytes, a copy of a document is about as small as a node for it and a mention.
-const SMALL: usize = 64;
+const SMALL: usize = 40;
 
 /// Text with indentation and places where a line may break. [`doc!`](crate::doc) makes one.
 ///
@@ -28,20 +29,13 @@ const SMALL: usize = 64;
 pub struct Doc<'t> {
     /// Where to put what is made from it, so that `+` needs no context. The empty one has none.
     bump: Option<&'t Bump>,
-    pub(super) body: Body<'t>,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Body<'t> {
-    /// Code without children, of at most [`SMALL`] bytes.
-    Small(&'t [u8]),
-    Large(&'t Node<'t>),
+    stored: Stored<'t>,
 }
 
 impl<'t> Body<'t> {
     /// What stands for it in the code of a document that holds it, and the child that goes with that.
     #[inline]
-    pub(super) fn mention(self) -> (&'t [u8], Option<&'t Node<'t>>) {
+    pub(super) fn mention(self) -> (&'t [u8], Option<Node<'t>>) {
         match self {
             Body::Small(code) => (code, None),
             Body::Large(node) => (&[code::CHILD], Some(node)),
@@ -51,44 +45,42 @@ impl<'t> Body<'t> {
 
 impl<'t> Doc<'t> {
     /// No text.
-    pub const EMPTY: Self = Doc { bump: None, body: Body::Small(&[]) };
+    pub const EMPTY: Self = Doc { bump: None, stored: Stored::EMPTY };
 
     /// The document with a copy of `code` and `children`.
     #[inline]
-    pub(super) fn new(bump: &'t Bump, code: &[u8], children: &[&'t Node<'t>]) -> Self {
+    pub(super) fn new(bump: &'t Bump, code: &[u8], children: &[Node<'t>]) -> Self {
         match (code, children) {
             ([], _) => Doc::EMPTY,
-            ([code::CHILD], [only]) => Doc::of_node(bump, only),
+            ([code::CHILD], [only]) => Doc::of_node(bump, *only),
             (_, []) if code.len() <= SMALL => {
-                Doc { bump: Some(bump), body: Body::Small(bump.alloc_slice_copy(code)) }
+                Doc { bump: Some(bump), stored: Stored::small(bump, code) }
             }
-            _ => Doc::large(bump, code, children),
+            _ => Doc::of_node(bump, Node::new(bump, code, children)),
         }
     }
 
-    fn large(bump: &'t Bump, code: &[u8], children: &[&'t Node<'t>]) -> Self {
-        let (code, children) = (&*bump.alloc_slice_copy(code), &*bump.alloc_slice_copy(children));
-        Doc::of_node(bump, bump.alloc(Node::new(Content { code, children }, false)))
+    pub(super) fn of_node(bump: &'t Bump, node: Node<'t>) -> Self {
+        Doc { bump: Some(bump), stored: node.into() }
     }
 
-    pub(super) fn of_node(bump: &'t Bump, node: &'t Node<'t>) -> Self {
-        Doc { bump: Some(bump), body: Body::Large(node) }
+    #[inline]
+    pub(super) fn body(self) -> Body<'t> {
+        self.stored.body()
     }
 
-    /// The content that mentions it and nothing else.
-    pub(super) fn content(&self) -> Content<'_> {
-        match &self.body {
-            Body::Small(code) => Content { code, children: &[] },
-            Body::Large(node) => {
-                Content { code: &[code::CHILD], children: std::slice::from_ref(node) }
-            }
+    /// Itself as a node, which is made in `bump` if it is small.
+    pub(super) fn node(self, bump: &'t Bump) -> Node<'t> {
+        match self.body() {
+            Body::Small(code) => Node::new(bump, code, &[]),
+            Body::Large(node) => node,
         }
     }
 
     /// Itself between `opening`, which is a mark of a few bytes, and the mark that ends that.
     fn enclosed(self, opening: impl Iterator<Item = u8>) -> Self {
         let Some(bump) = self.bump else { return self };
-        let (own, child) = self.body.mention();
+        let (own, child) = self.body().mention();
         let mut code = ShortCode::default();
         opening.for_each(|byte| code.push(&[byte]));
         code.push(own);
@@ -119,18 +111,14 @@ impl<'t> Doc<'t> {
     #[must_use]
     pub fn group(self) -> Self {
         let Some(bump) = self.bump.filter(|_| self.may_break()) else { return self };
-        let node = match self.body {
-            Body::Small(code) => Node::new(Content { code, children: &[] }, true),
-            Body::Large(node) => node.grouped(),
-        };
-        Doc::of_node(bump, bump.alloc(node))
+        Doc::of_node(bump, self.node(bump).grouped())
     }
 
     /// Without a place where a line may end, indentation and groups mean nothing.
     fn may_break(self) -> bool {
-        match self.body {
+        match self.body() {
             Body::Small(code) => code.iter().any(|&byte| code::is_mark(byte)),
-            Body::Large(node) => node.may_break,
+            Body::Large(node) => node.may_break(),
         }
     }
 }
@@ -173,7 +161,7 @@ impl Add for Doc<'_> {
             return self;
         }
         let ((first, first_child), (second, second_child)) =
-            (self.body.mention(), next.body.mention());
+            (self.body().mention(), next.body().mention());
         let mut code = ShortCode::default();
         code.push(first);
         code.push(second);
@@ -197,7 +185,7 @@ impl Sum for Doc<'_> {
         let (Some(bump), Some(second)) = (first.bump, docs.next()) else { return first };
         let (mut code, mut children) = (Vec::with_capacity(4 * SMALL), Vec::new());
         for doc in [first, second].into_iter().chain(docs) {
-            let (mention, child) = doc.body.mention();
+            let (mention, child) = doc.body().mention();
             code.extend_from_slice(mention);
             children.extend(child);
         }

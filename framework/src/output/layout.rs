@@ -6,11 +6,11 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::Doc;
-use super::code::{self, Content, Node};
+use super::stored::{Body, Content, Node};
+use super::{Doc, code};
 
 /// So much text is gathered before it is passed on.
-const BATCH: usize = 16 << 10;
+const BATCH: usize = 64 << 10;
 
 /// A document and how to lay it out. Show it to get the text.
 #[derive(Clone, Copy, Debug)]
@@ -26,11 +26,15 @@ impl<'t> Doc<'t> {
         // A document that cannot be put on one line has the width `UNBOUNDED`, and must not fit.
         Layout { doc: self, width: width.min(code::UNBOUNDED - 1), max_indent: u32::MAX }
     }
+
+    pub(crate) fn usual_layout(self) -> Layout<'t> {
+        self.layout(100)
+    }
 }
 
 impl fmt::Display for Doc<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Display::fmt(&self.layout(100), f)
+        Display::fmt(&self.usual_layout(), f)
     }
 }
 
@@ -41,6 +45,11 @@ impl fmt::Debug for Doc<'_> {
 }
 
 impl<'t> Layout<'t> {
+    /// Whether its text takes more memory than it does itself.
+    pub(crate) fn is_large(&self) -> bool {
+        matches!(self.doc.body(), Body::Large(_))
+    }
+
     /// The same layout for what `change` makes of the document.
     pub(super) fn map(self, change: impl FnOnce(Doc<'t>) -> Doc<'t>) -> Self {
         Layout { doc: change(self.doc), ..self }
@@ -62,21 +71,13 @@ struct Pending<'t> {
     trail: u32,
 }
 
-impl<'t> Pending<'t> {
+impl Pending<'_> {
     /// The width of what comes next, up to the next possible break.
     ///
     /// It is asked only after a possible break, so no text is measured twice.
     fn ahead(&self) -> u32 {
         let (width, may_break) = self.rest.lead();
         if may_break { width } else { width.saturating_add(self.trail) }
-    }
-
-    /// Takes the text up to the next mark, and that mark.
-    fn next_run(&mut self) -> (&'t [u8], Option<u8>) {
-        let code = self.rest.code;
-        let length = code::text_length(code);
-        self.rest.code = code.get(length + 1..).unwrap_or_default();
-        (&code[..length], code.get(length).copied())
     }
 }
 
@@ -85,73 +86,69 @@ impl<'t> Pending<'t> {
 struct Lines {
     text: Vec<u8>,
     owed: u32,
-    /// The column at `counted`. Characters are counted only when a choice depends on them.
     column: u32,
-    counted: usize,
 }
 
 impl Lines {
-    #[inline]
-    fn write(&mut self, text: &[u8]) {
+    #[inline(always)]
+    fn write(&mut self, text: &[u8], width: u32) {
         if self.owed > 0 {
             self.text.resize(self.text.len() + std::mem::take(&mut self.owed) as usize, b' ');
-            self.counted = self.text.len();
         }
         self.text.extend_from_slice(text);
+        self.column = self.column.saturating_add(width);
     }
 
     #[inline]
     fn newline(&mut self, indent: u32) {
         self.text.push(b'\n');
-        (self.column, self.owed, self.counted) = (indent, indent, self.text.len());
-    }
-
-    fn column(&mut self) -> u32 {
-        self.column = self.column.saturating_add(code::width(&self.text[self.counted..]));
-        self.counted = self.text.len();
-        self.column
+        (self.column, self.owed) = (indent, indent);
     }
 
     fn pass_on(&mut self, out: &mut Formatter<'_>) -> fmt::Result {
-        self.column();
         // Marks stand between characters, so the runs between them are whole text.
         out.write_str(str::from_utf8(&self.text).map_err(|_| fmt::Error)?)?;
         self.text.clear();
-        self.counted = 0;
         Ok(())
     }
 }
 
 impl Layout<'_> {
     /// Whether something of `width` has room on the line, with `trail` after it.
-    fn fits(&self, lines: &mut Lines, width: u32, trail: u32) -> bool {
-        lines.column().saturating_add(width).saturating_add(trail) <= self.width
+    fn fits(&self, lines: &Lines, width: u32, trail: u32) -> bool {
+        lines.column.saturating_add(width).saturating_add(trail) <= self.width
     }
 
     /// How to write `child`, which `parent` has just passed.
-    fn enter<'t>(&self, child: &Node<'t>, parent: &Pending<'t>, lines: &mut Lines) -> Pending<'t> {
-        let has_choices = child.may_break && !parent.is_flat;
+    fn enter<'t>(&self, child: Node<'t>, parent: &Pending<'t>, lines: &Lines) -> Pending<'t> {
+        let has_choices = child.may_break() && !parent.is_flat;
         let trail = if has_choices { parent.ahead() } else { 0 };
-        let is_flat = !has_choices || child.is_group && self.fits(lines, child.flat, trail);
-        Pending { rest: child.content, is_flat, trail }
+        let is_flat =
+            !has_choices || child.is_group() && self.fits(lines, child.widths().flat, trail);
+        Pending { rest: child.content(), is_flat, trail }
     }
 }
 
 impl Display for Layout<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let mut lines = Lines::default();
-        let mut current = Pending { rest: self.doc.content(), is_flat: false, trail: 0 };
+        let (code, child) = self.doc.body().mention();
+        let mut current = Pending {
+            rest: Content { code, children: child.as_slice() },
+            is_flat: false,
+            trail: 0,
+        };
         let mut parents = Vec::new();
         let (mut indent, mut outer_indents) = (0u32, Vec::new());
         loop {
-            let (text, mark) = current.next_run();
+            let (text, width) = current.rest.take_text();
             if !text.is_empty() {
-                lines.write(text);
+                lines.write(text, width);
             }
             if lines.text.len() >= BATCH {
                 lines.pass_on(out)?;
             }
-            match mark {
+            match current.rest.code.split_off_first().copied() {
                 None => match parents.pop() {
                     Some(parent) => current = parent,
                     None => return lines.pass_on(out),
@@ -159,7 +156,7 @@ impl Display for Layout<'_> {
                 Some(code::CHILD) => {
                     let child = current.rest.children.split_off_first().ok_or(fmt::Error)?;
                     parents.push(current);
-                    current = self.enter(child, &current, &mut lines);
+                    current = self.enter(*child, &current, &lines);
                 }
                 Some(code::INDENT) => {
                     outer_indents.push(indent);
@@ -167,17 +164,17 @@ impl Display for Layout<'_> {
                 }
                 Some(code::ALIGN) => {
                     outer_indents.push(indent);
-                    indent = lines.column();
+                    indent = lines.column;
                 }
                 Some(code::END) => indent = outer_indents.pop().unwrap_or(0),
                 Some(code::BARE_NEWLINE) => {
                     // Verbatim text is indented where it starts, even if it starts with this.
-                    lines.write(b"");
+                    lines.write(b"", 0);
                     lines.newline(0);
                 }
                 Some(code::SOFT) if current.is_flat => {}
-                Some(code::SPACE | code::FILL) if current.is_flat => lines.write(b" "),
-                Some(code::FILL) if self.fits(&mut lines, 1, current.ahead()) => lines.write(b" "),
+                Some(code::SPACE | code::FILL) if current.is_flat => lines.write(b" ", 1),
+                Some(code::FILL) if self.fits(&lines, 1, current.ahead()) => lines.write(b" ", 1),
                 Some(_) => lines.newline(indent.min(self.max_indent)),
             }
         }

@@ -5,6 +5,7 @@ mod code;
 mod comments;
 mod doc;
 mod layout;
+mod stored;
 mod template;
 #[cfg(test)]
 mod tests;

@@ -241,10 +241,10 @@ fn lifted(
     let sought = Sought::first_in(&request.list, &known.frames[production].regions[region])?;
     // Counting nodes needs no reference to them, so stretches can be counted too.
     if matches!(request.folding, Folding::Count | Folding::Discard) && sought.attribute.is_none() {
-        return Some(request.lift(Vec::new()));
+        return Some(request.lift(Vec::new(), &draft.types.helpers));
     }
     let slot = sought.slot_in(known, draft, production, region, span)?;
     after.push(slot);
     let ty = draft.grammar.type_of(&draft.grammar.rules[production], slot);
-    Some(request.lift(owned(vec![Piece::Read(slot, span)], ty, span)))
+    Some(request.lift(owned(vec![Piece::Read(slot, span)], ty, span), &draft.types.helpers))
 }

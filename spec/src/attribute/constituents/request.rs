@@ -6,6 +6,7 @@ use pleach_framework::Span;
 use crate::attribute::frames::{Event, Frame, NODE};
 use crate::attribute::pieces::{around, around_type, text};
 use crate::attribute::plain::{ChildId, Expr, Fold, OwnerId, Piece, Rule, Type};
+use crate::attribute::rust::Helpers;
 use crate::attribute::sought::Sought;
 
 /// What becomes of the values that are found.
@@ -110,11 +111,17 @@ impl Request {
     }
 
     /// The result for a search that finds just `value`.
-    pub(super) fn lift(&self, value: Expr) -> Expr {
-        let span = self.span;
+    pub(super) fn lift(&self, value: Expr, helpers: &Helpers) -> Expr {
+        let (span, item) = (self.span, self.item.code.text());
         match &self.folding {
             Folding::Count | Folding::Discard => vec![text("1", span)],
             Folding::Sum => value,
+            Folding::List if self.item.is_copy && item.starts_with("Option<") => {
+                around("pf::evaluate::Gathered::optional(cx, ", value, ")", span)
+            }
+            Folding::List if item == "Doc<'t>" && !helpers.items.contains("Doc") => {
+                around("pf::evaluate::Gathered::document(cx, ", value, ")", span)
+            }
             Folding::List => {
                 let mut kept = vec![Piece::Keep(self.item.clone())];
                 kept.extend(around("(", value, ")", span));

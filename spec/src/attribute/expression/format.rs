@@ -74,6 +74,20 @@ impl Rewriter<'_, '_> {
         }
     }
 
+    /// The value that is all of `message`, if it starts with a `Doc`, as `self.c.layout(80)` does.
+    fn sole_document<'m>(&self, message: &'m [Piece]) -> Option<&'m [Piece]> {
+        const OPENINGS: [&str; 2] =
+            [r#"format_args!("{}", "#, r#"format_args!("{hole1}", hole1 = "#];
+        let opening = Vec::from_iter(message.iter().map_while(|piece| match piece {
+            Piece::Code(code) => Some(code.text()),
+            _ => None,
+        }));
+        let (_closing, value) = message[opening.len()..].split_last()?;
+        let Piece::Read(slot, _) = *value.first()? else { return None };
+        let is_document = self.draft.grammar.type_of(self.rule(), slot).code.text() == "Doc<'t>";
+        (is_document && OPENINGS.contains(&opening.concat().as_str())).then_some(value)
+    }
+
     /// `doc!("a {b} c")` as a call with `"a "`, `b` and `" c"`.
     fn document(&mut self, template: &Template, arguments: &[&syn::Expr], span: Span) -> Expr {
         let mut positional = arguments.iter();
@@ -131,7 +145,13 @@ impl Rewriter<'_, '_> {
                 } else {
                     self.message(&arguments, span)
                 };
-                around(format!("cx.{name}("), message, ")", span)
+                match self.sole_document(&message).filter(|_| arguments.len() <= 2) {
+                    Some(value) => {
+                        let end = if name == "println" { r#", "\n")"# } else { r#", "")"# };
+                        around("pf::print_document!(cx, ", value.to_vec(), end, span)
+                    }
+                    None => around(format!("cx.{name}("), message, ")", span),
+                }
             }
             ("doc", Some(template)) => self.document(&template, &arguments[1..], span),
             (_, Some(template)) => {
