@@ -91,10 +91,13 @@ fn random_programs_have_the_types_and_values_that_ocaml_gives_them() {
             let (expected, found) = (values(&theirs.stdout), values(&ours.stdout));
             let last =
                 |all: &[String]| all.last()?.split_once(" = ").map(|it| it.1.replace(' ', ""));
-            agrees = theirs.stdout.contains("Exception:") == (ours.status == 1)
-                && (ours.status == 1 || last(&expected) == last(&found));
+            // OCaml 4.13 crashes on some patterns that cannot match, and then has no answer.
+            let has_answer = !theirs.stderr.contains("Misc.Fatal_error");
+            agrees = !has_answer
+                || theirs.stdout.contains("Exception:") == (ours.status == 1)
+                    && (ours.status == 1 || last(&expected) == last(&found));
             shown = format!("{theirs:#?}\n{ours:#?}");
-            ran += 1;
+            ran += usize::from(has_answer);
         }
         if !agrees {
             differences.push(format!("seed {seed}:\n{}\n{shown}", program.text));
