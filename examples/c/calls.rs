@@ -39,7 +39,16 @@ fn classify_part(part: Part, known: &mut HashMap<(Option<usize>, u64), [Class; 2
         return classes;
     }
     let classes = (0..subobject_count(ty)).fold([Class::Nothing; 2], |before, index| {
-        let own = pf::stack::deeper(|| classify_part(subobject(part, index), known));
+        let member = subobject(part, index);
+        let own = if index > 0 && ty.is(ARRAY) {
+            // gcc looks only at the first element, and gives its class to a further word.
+            let end = member.offset() + size_of(member.ty);
+            if end > 8 && before[1] == Class::Nothing { [before[0]; 2] } else { before }
+        } else if is_misaligned_number(ty, member) {
+            [Class::Memory; 2]
+        } else {
+            pf::stack::deeper(|| classify_part(member, known))
+        };
         [0, 1].map(|word| match (before[word], own[word]) {
             (Class::Nothing, only) | (only, Class::Nothing) => only,
             (Class::Memory, _) | (_, Class::Memory) => Class::Memory,
@@ -51,6 +60,16 @@ fn classify_part(part: Part, known: &mut HashMap<(Option<usize>, u64), [Class; 2
     let is_in_memory = is_torn || classes.contains(&Class::Memory);
     let classes = if is_in_memory { [Class::Memory; 2] } else { classes };
     *known.entry((ty.serial(), start)).or_insert(classes)
+}
+
+/// gcc takes a bit-field for a plain number in a union, and where it fills one in its `record`.
+fn is_misaligned_number(record: Type, member: Part) -> bool {
+    member.bits().is_some_and(|(first, width)| {
+        let (first, bits) = (u64::from(first), u64::from(width).next_power_of_two().max(8));
+        let is_whole = bits == width.into() && first % bits == 0;
+        (record.is(UNION) || is_whole && 8 * storage_of(record).align() >= bits)
+            && (8 * member.offset() + first) % bits != 0
+    })
 }
 
 /// What the values so far have taken.

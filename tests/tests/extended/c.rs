@@ -103,15 +103,22 @@ fn random_calls_pass_their_values_to_and_from_the_code_of_gcc() {
 }
 
 #[test]
-fn a_record_is_passed_in_memory_if_one_of_its_members_would_be() {
+fn records_at_the_edges_of_the_abi_are_passed_as_by_gcc() {
     let Some(workspace) = workspace_with_gcc() else { return };
-    let header = "union torn { long a; long double b; }; union whole { union torn t; long c[2]; };
-        long f(union whole w, long n)";
-    workspace.write("f.c", format!("{header} {{ return w.c[1] - n; }}"));
-    let main = "int main(void) { union whole w; w.c[0] = 1, w.c[1] = 9; return f(w, 2); }";
-    workspace.write("main.c", format!("{header}; {main}"));
-    let script = "gcc -w -Wno-psabi -c f.c; \"$CC\" main.c f.o; ./a.out || echo $?";
-    assert_eq!(succeed(&workspace, script), "7\n");
+    for members in [
+        "union { union { long a; long double b; } torn; struct { long last, more; }; };",
+        "short last; union { int bits : 30; } __attribute__((packed)) u;",
+        "char last; struct { int bits : 32; } s;",
+        "struct { short a; char b; } __attribute__((packed)) three[3]; char last;",
+    ] {
+        let header =
+            format!("struct r {{ {members} }} __attribute__((packed)); long f(struct r w, long n)");
+        workspace.write("f.c", format!("{header} {{ return w.last - n; }}"));
+        let main = "int main(void) { struct r w; w.last = 9; return f(w, 2); }";
+        workspace.write("main.c", format!("{header}; {main}"));
+        let script = "gcc -w -Wno-psabi -c f.c; \"$CC\" main.c f.o; ./a.out || echo $?";
+        assert_eq!(succeed(&workspace, script), "7\n", "{members}");
+    }
 }
 
 #[test]
