@@ -114,6 +114,50 @@ let fold{n} f zero items = let step x (count, all) = (count + 1, f x all) in
 let sample{n} = ({fold} insert{n} Leaf{n} [{pick.randrange(100)}; 7], fold{n} (fun a b -> a ^ b) "" ["a"])"""
 
 
+def c(functions: int) -> Iterator[str]:
+    """A C file; each function has a structure, a table, a loop, a `switch` and a call of an earlier one."""
+    pick = random.Random(1)
+    yield "static int step0(int count, long *total) { return count + *total; }"
+    for n in range(1, functions + 1):
+        yield f"""typedef struct item{n} {{ int key; double weight; struct item{n} *next; }} Item{n};
+static const short table{n}[] = {{{", ".join(str(pick.randrange(999)) for _ in range(6))}}};
+int step{n}(int count, long *total) {{
+    Item{n} first = {{.key = {pick.randrange(100)}}}, *item = &first;
+    for (int i = 0; i < count && item; i++, item = item->next) {{
+        switch (table{n}[i % 6] & 3) {{
+        case 0: *total += item->key * {pick.randrange(2, 9)}; break;
+        case 1: item->weight = item->weight / 2 + i; continue;
+        default: if (*total > count) return step{pick.randrange(n)}(count - 1, total);
+        }}
+    }}
+    return first.weight > 1 ? sizeof first : "none"[count & 3];
+}}"""
+
+
+def protobuf(messages: int) -> Iterator[str]:
+    """One file of Protocol Buffers; each message has an enum, a map, a oneof and an earlier message."""
+    pick = random.Random(1)
+    yield 'syntax = "proto3";\npackage large;\nmessage Record0 {}'
+    for n in range(1, messages + 1):
+        yield f"""// The record number {n}.
+message Record{n} {{
+  enum State {{ UNKNOWN = 0; OPEN = 1; CLOSED = {pick.randrange(2, 99)}; }}
+  State state = 1;
+  repeated Record{pick.randrange(n)} earlier_records = 2 [deprecated = true];
+  map<string, int64> counts = 3;
+  oneof body {{ string text = 4; bytes data = 5; }}
+}}"""
+
+
+def calc(names: int) -> Iterator[str]:
+    """Statements for the calculator; each name is computed from two recent ones, and printed."""
+    pick = random.Random(1)
+    yield "let v0 = 1;"
+    for n in range(1, names + 1):
+        left, right = (pick.randrange(max(0, n - 50), n) for _ in range(2))
+        yield f"let v{n} = (v{left} + {pick.randrange(100)}) / 3 - v{right} * 0.5;\nv{n};"
+
+
 def productions(dialects: int) -> Iterator[tuple[str, list[str]]]:
     """An LALR(1) grammar of statements and expressions in several dialects, which nest."""
     pick = random.Random(1)
@@ -152,7 +196,7 @@ def bison(dialects: int) -> Iterator[str]:
 
 
 KINDS: dict[str, Callable[[int], Iterator[str]]] = {
-    generator.__name__: generator for generator in (blocks, oberon0, ml, grammar, bison)
+    generator.__name__: generator for generator in (blocks, oberon0, ml, c, protobuf, calc, grammar, bison)
 }
 
 if __name__ == "__main__":

@@ -11,10 +11,13 @@ from pathlib import Path
 
 from . import cold, editor, inputs
 from .process import Clock, Command, Cost, Failure, Piped, compare, measure, output, progress
-from .workshop import BLOCKS, ML, OBERON0, PROTOBUF, SHARED, Workshop
+from .workshop import BLOCKS, CALC, ML, OBERON0, PROTOBUF, SHARED, C, Workshop
 
 PROCEDURES = 500
 ML_UNITS = 1_000
+C_FUNCTIONS = 2_000
+MESSAGES = 5_000
+CALC_NAMES = 50_000
 DIALECTS = 17
 
 
@@ -94,11 +97,15 @@ def blocks(shop: Workshop) -> str:
 def scaling(shop: Workshop) -> str:
     small, large = shop.blocks_input, shop.repeated(shop.blocks_input, 10)
     agreed_answer([[shop.translator(BLOCKS), large], [shop.rust_peers / "floor", large]])
-    jobs = {
-        "Blocks": (shop.translator(BLOCKS), [small, large]),
-        "Oberon-0": (shop.translator(OBERON0), [shop.generated("oberon0", PROCEDURES * n) for n in (1, 10)]),
-        "ML": (shop.translator(ML), [shop.generated("ml", ML_UNITS * n, "ml") for n in (1, 10)]),
-    }
+    jobs = {"Blocks": (shop.translator(BLOCKS), [small, large])}
+    for name, spec, size, suffix in [
+        ("the calculator", CALC, CALC_NAMES, "txt"),
+        ("Oberon-0", OBERON0, PROCEDURES, "txt"),
+        ("C", C, C_FUNCTIONS, "c"),
+        ("Protocol Buffers", PROTOBUF, MESSAGES, "proto"),
+        ("ML", ML, ML_UNITS, "ml"),
+    ]:
+        jobs[name] = (shop.translator(spec), [shop.generated(spec.stem, size * n, suffix) for n in (1, 10)])
     progress("timing ten times the input")
     rows = []
     for name, (program, files) in jobs.items():
@@ -116,7 +123,8 @@ def scaling(shop: Workshop) -> str:
         )
     large.unlink()
     head = ["translator", "input", "time", "factor", "without the kernel", "peak memory", "factor"]
-    return table("Ten times the input", "Oberon-0 is checked and printed as C; ML has its types inferred.", head, rows)
+    note = "Each input is one generated file. ML has its types inferred. Python and PostgreSQL have theirs below."
+    return table("Ten times the input", note, head, rows)
 
 
 def check(shop: Workshop) -> str:

@@ -15,6 +15,7 @@ ROOT = BENCH.parent
 SHARED = ROOT.parent / "shared" / "bench" / "blocks"
 BLOCKS = ROOT / "examples" / "blocks" / "blocks.pleach"
 C = ROOT / "examples" / "c" / "c.pleach"
+CALC = ROOT / "examples" / "calc" / "calc.pleach"
 ML = ROOT / "examples" / "ml" / "ml.pleach"
 OBERON0 = ROOT / "examples" / "oberon0" / "oberon0.pleach"
 PROTOBUF = ROOT / "examples" / "protobuf" / "protobuf.pleach"
