@@ -139,13 +139,15 @@ impl Forest {
     }
 
     /// Chooses a derivation for each entry made for the current token, parts before wholes.
-    pub(super) fn settle(&mut self, table: &Table<'_>) {
+    ///
+    /// It gives the work that waiting for parts has taken. Past `most`, no entry waits any longer.
+    pub(super) fn settle(&mut self, table: &Table<'_>, most: u64) -> u64 {
         let mut offers = std::mem::take(&mut self.offers);
         if offers.is_empty() {
             for label in self.fresh..self.entries.len() {
                 self.choose(table, label as Label, &[]);
             }
-            return;
+            return 0;
         }
         offers.sort_by_key(|&(label, _)| label);
         let offers_for = |label: Label| {
@@ -157,6 +159,7 @@ impl Forest {
         let fresh = self.fresh..self.entries.len();
         let mut order: Vec<_> = fresh.map(|at| (Reverse(self.entries[at].from), at)).collect();
         order.sort_unstable();
+        let mut work = 0;
         for group in order.chunk_by(|(one, _), (next, _)| one == next) {
             let mut waiting: Vec<Label> = group.iter().map(|&(_, at)| at as Label).collect();
             while !waiting.is_empty() {
@@ -166,7 +169,9 @@ impl Forest {
                     let others = offers_for(label);
                     let mut all =
                         others.iter().map(|&(_, derivation)| derivation).chain([entry.chosen]);
-                    let is_ready = all.all(|it| self.score(table, entry, it).is_some());
+                    let is_ready =
+                        work > most || all.all(|it| self.score(table, entry, it).is_some());
+                    work += if is_ready { 0 } else { 1 + others.len() as u64 };
                     if is_ready {
                         self.choose(table, label, others);
                     }
@@ -179,6 +184,7 @@ impl Forest {
                 }
             }
         }
+        work
     }
 
     fn choose(&mut self, table: &Table<'_>, label: Label, others: &[(Label, Derivation)]) {

@@ -122,7 +122,7 @@ impl<'a> Graph<'a> {
 
     /// Whether the text up to `offset` has taken more work than any sensible input does.
     pub(super) fn is_overworked(&self, offset: u32) -> bool {
-        self.work > FREE_WORK + WORK_PER_BYTE * u64::from(offset)
+        self.work > work_allowed(offset)
     }
 
     /// The states of one stack of `config`, from the top down.
@@ -209,7 +209,8 @@ impl<'a> Graph<'a> {
     ) -> Option<Config> {
         forest.begin(token);
         let next = self.follow_all(frames, config, token.terminal, Some(forest));
-        forest.settle(self.table);
+        self.work +=
+            forest.settle(self.table, work_allowed(token.span.end).saturating_sub(self.work));
         for node in &self.nodes[self.is_single.len()..] {
             let below = node.edge.below.checked_sub(self.floor);
             let rests_on_one = below.is_none_or(|below| self.is_single[below as usize]);
@@ -390,4 +391,9 @@ impl<'a> Graph<'a> {
         }
         Some(all)
     }
+}
+
+/// The most work that the text up to `offset` may take.
+fn work_allowed(offset: u32) -> u64 {
+    FREE_WORK + WORK_PER_BYTE * u64::from(offset)
 }
