@@ -1,7 +1,7 @@
 //! The project of a language with imports: a [`Workspace`], watched while it translates.
 
 use std::any::Any;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
@@ -20,6 +20,8 @@ pub(super) struct Linked {
     ids: HashMap<PathBuf, FileId>,
     paths: HashMap<FileId, PathBuf>,
     analyses: HashMap<FileId, Arc<Analysis>>,
+    /// The files whose text may be newer than their analysis, since no update has come to its end.
+    unchecked: HashSet<FileId>,
     has_updated: bool,
 }
 
@@ -76,8 +78,8 @@ fn take_observed(file: FileView<'_>) -> Option<Analysis> {
 
 impl Linked {
     pub(super) fn new(workspace: Workspace, guard: Arc<Guard>) -> Self {
-        let (ids, paths, analyses) = Default::default();
-        Linked { workspace, guard, ids, paths, analyses, has_updated: false }
+        let (ids, paths, analyses, unchecked) = Default::default();
+        Linked { workspace, guard, ids, paths, analyses, unchecked, has_updated: false }
     }
 
     fn know(&mut self, file: FileId, path: &Path) {
@@ -130,6 +132,7 @@ impl Project for Linked {
     fn set_text(&mut self, path: &Path, text: &str) {
         let file = self.workspace.set_text(path, text);
         self.know(file, path);
+        self.unchecked.insert(file);
         if !self.workspace.file(file).is_named() {
             self.workspace.add(path);
         }
@@ -139,6 +142,7 @@ impl Project for Linked {
         // Nothing has been read before the first update, and forgetting has a cost.
         if self.has_updated || self.ids.contains_key(path) {
             self.workspace.reload(path);
+            self.unchecked.extend(self.ids.get(path));
         }
         if is_member {
             let file = self.workspace.add(path);
@@ -156,6 +160,9 @@ impl Project for Linked {
         let watcher = Watcher { guard: &guard, cursor: None, update, refusals: Mutex::default() };
         let changes = self.workspace.update_with(&watcher);
         self.has_updated = true;
+        if !task.is_stale() {
+            self.unchecked.clear();
+        }
         let mut redone = Vec::new();
         for file in changes.translated {
             let refusal = lock(&watcher.refusals).remove(self.workspace.file(file).path());
@@ -212,8 +219,11 @@ impl Project for Linked {
         let analysis = take_observed(trial.view()).unwrap_or_default();
         let definitions = analysis.offers.names.iter().filter_map(|offer| offer.definition);
         let foreign = definitions.filter(|span| span.start as usize > text.len());
-        let elsewhere =
-            foreign.filter_map(|span| Some((span, self.spot(trial.view().locate(span)?))));
+        let elsewhere = foreign.filter_map(|span| {
+            // Nothing can be read off a text that its analysis does not fit.
+            let place = trial.view().locate(span).filter(|it| !self.unchecked.contains(&it.0))?;
+            Some((span, self.spot(place)))
+        });
         Trial { elsewhere: elsewhere.collect(), analysis }
     }
 }
